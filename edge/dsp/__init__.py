@@ -1,0 +1,1 @@
+"""From raw samples to 20 Hz frames with a known mounting."""

@@ -1,0 +1,1 @@
+"""Model bundles, their inputs and the engine that runs them."""

@@ -1,0 +1,21 @@
+"""Raw samples of one sensor, at its own rate and in its own axes."""
+
+from dataclasses import dataclass
+
+from edge.arrays import Floats
+
+CHANNELS = ("acc_x", "acc_y", "acc_z", "gyr_x", "gyr_y", "gyr_z")
+
+
+@dataclass(frozen=True, slots=True)
+class Samples:
+    """`values` has a row of CHANNELS per sample, in m/s² and rad/s. `time_s` is the device's clock, if it has one."""
+
+    values: Floats
+    time_s: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, rows: slice) -> "Samples":
+        return Samples(self.values[rows], None if self.time_s is None else self.time_s[rows])

@@ -1,0 +1,1 @@
+"""A synthetic wearer and virtual serial sensors."""
