@@ -11,7 +11,17 @@ from edge.errors import InputError
 GRAVITY_M_S2 = 9.80665
 ACCELERATION_UNITS = {"m/s2": 1.0, "g": GRAVITY_M_S2, "mg": GRAVITY_M_S2 / 1000}
 ANGULAR_RATE_UNITS = {"rad/s": 1.0, "deg/s": math.pi / 180}
-_SPELLINGS = {"m/s^2": "m/s2", "m/s²": "m/s2", "m/s/s": "m/s2", "dps": "deg/s", "°/s": "deg/s"}
+TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_OTHER_SPELLINGS = {
+    "m/s2": ("m/s^2", "m/s²", "m/s/s", "m_s2", "ms2", "mps2"),
+    "rad/s": ("rad/sec", "rad_s", "rads"),
+    "deg/s": ("dps", "°/s", "º/s", "deg/sec", "deg_s", "degrees/s"),
+    "s": ("sec", "secs", "seconds"),
+    "ms": ("msec", "millis", "milliseconds"),
+    "us": ("µs", "\u03bcs", "usec", "micros", "microseconds"),
+    "ns": ("nanos", "nanoseconds"),
+}
+_SPELLINGS = {other: unit for unit, others in _OTHER_SPELLINGS.items() for other in others}
 
 
 def canonical_unit(text: str) -> str:

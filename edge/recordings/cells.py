@@ -1,0 +1,67 @@
+"""Numbers and dates as spreadsheets write them."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import datetime
+
+ReadNumber = Callable[[str], float]
+
+_NOTHING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
+_PADDING = " \t\n\0\x1a\xa0\ufeff\u200b'"
+_SWAP_MARKS = str.maketrans(",.", ".,")
+_WITH_POINT = re.compile(r"[-+]?\d*\.\d+([eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([, '\xa0\u202f]\d{3})+\.\d+")
+_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T ]+(\d\d?)(:.+?)(?: ?(UTC|GMT))?")
+
+
+def is_empty(cell: str) -> bool:
+    """Whether the cell stands for no value."""
+    return cell.strip(_PADDING).lower() in _NOTHING
+
+
+def with_point(cell: str) -> float:
+    """A number with a decimal point. Raises ValueError."""
+    try:
+        return float(cell)
+    except ValueError:
+        text = cell.strip(_PADDING).replace("\u2212", "-")
+        return float(re.sub(r"[^-\d.]", "", text) if _GROUPED.fullmatch(text) else text)
+
+
+def with_comma(cell: str) -> float:
+    """A number with a decimal comma. Raises ValueError."""
+    return with_point(cell.translate(_SWAP_MARKS))
+
+
+def with_either(cell: str) -> float:
+    """A number with either decimal mark. Raises ValueError."""
+    return with_point(cell.replace(",", "."))
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    try:
+        with_either(cell)
+    except ValueError:
+        return False
+    return True
+
+
+def find_number_style(cells: Iterable[str]) -> ReadNumber:
+    """The reader for the decimal mark that most of the cells have."""
+    points = commas = 0
+    for cell in cells:
+        points += _WITH_POINT.fullmatch(cell.strip(_PADDING)) is not None
+        commas += _WITH_POINT.fullmatch(cell.strip(_PADDING).translate(_SWAP_MARKS)) is not None
+    if points == commas:
+        return with_either
+    return with_point if points > commas else with_comma
+
+
+def read_date(cell: str) -> datetime:
+    """A date, year first, with a time of day. Raises ValueError."""
+    match = _DATE.fullmatch(cell.strip(_PADDING))
+    if not match:
+        raise ValueError(cell)
+    year, month, day, hour, rest, utc = match.groups()
+    return datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest}{'Z' if utc else ''}")
