@@ -9,7 +9,7 @@ import serial
 
 from edge.errors import InputError
 from edge.samples import Samples
-from edge.sensors.base import NO_SAMPLES, DecoderOptions
+from edge.sensors.base import DecoderOptions
 from edge.sensors.ports import open_port
 from edge.sensors.protocols import PROTOCOLS, find_protocol
 

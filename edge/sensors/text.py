@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Sequence
 
-from edge.columns import COLUMNS_EXAMPLE, MAX_READING, TIME, SensorColumns, find_sensors, split_column_option
+from edge.columns import COLUMNS_EXAMPLE, MAX_READING, SensorColumns, find_sensors, split_column_option
 from edge.errors import InputError
 from edge.samples import CHANNELS, Samples
 from edge.sensors.base import Decoder, DecoderOptions
@@ -36,9 +36,7 @@ class TextDecoder(Decoder):
         except InputError as error:
             raise InputError(f"The list of columns {error}.") from None
         if self._named and self._bare.time is not None and self._bare.time_to_s is None:
-            raise InputError(
-                f"The column {names[self._bare.time]!r} has no unit. Use {TIME}_s, {TIME}_ms or {TIME}_us."
-            )
+            raise InputError(f"The column {names[self._bare.time]!r} has no unit. Use time_s, time_ms or time_us.")
         self._labels: Sequence[str] = ()
         self._labelled = self._bare
 
@@ -74,7 +72,7 @@ class TextDecoder(Decoder):
             if not self._first_line:  # A cut number still looks like a number.
                 self._read_bare(cells)
         elif pairs := _PAIR.findall(line):
-            self._read_labelled(*zip(*pairs, strict=True))
+            self._read_labelled([label for label, _ in pairs], [cell for _, cell in pairs])
         else:
             self._read_header(line.rstrip(",; \t"))
 
@@ -93,14 +91,15 @@ class TextDecoder(Decoder):
         except (ValueError, RecursionError):
             self._reject()
             return
-        flat = {}
+        flat: dict[str, object] = {}
         for key, value in fields.items():
             if isinstance(value, list) and len(value) == 3:
                 value = dict(zip("xyz", value, strict=True))
             flat |= {f"{key}.{inner}": v for inner, v in value.items()} if isinstance(value, dict) else {key: value}
-        self._read_labelled(tuple(flat), [value if isinstance(value, str) else "" for value in flat.values()], True)
+        cells = [value if isinstance(value, str) else "" for value in flat.values()]
+        self._read_labelled(list(flat), cells, whole=True)
 
-    def _read_labelled(self, labels: Sequence[str], cells: Sequence[str], whole: bool = False) -> None:
+    def _read_labelled(self, labels: Sequence[str], cells: Sequence[str], *, whole: bool = False) -> None:
         if not labels or labels != self._labels:
             try:
                 self._labelled, self._labels = self._find_sensor(labels), labels
