@@ -13,7 +13,7 @@ FRAME_RATE_HZ = 20
 ACC = slice(0, 3)  # m/s², with gravity
 GYR = slice(3, 6)  # rad/s, less the bias seen at rest
 UP = slice(6, 9)  # unit vector against gravity
-LEVEL = 9  # +1 last rose or walked, -1 last went down, 0 not known
+LEVEL = 9  # Up to +1 after rising or walking, down to -1 after going down, 0 if not known
 COLUMNS = 10
 
 
@@ -23,7 +23,10 @@ class Flag(enum.IntFlag):
     GAP = 1
     CLIPPED = 2
     LOW_RATE = 4
-    IMPLAUSIBLE = 8
+    IMPLAUSIBLE_ACC = 8
+    IMPLAUSIBLE_GYR = 16
+    TOO_SLOW = 32
+    IMPLAUSIBLE = IMPLAUSIBLE_ACC | IMPLAUSIBLE_GYR
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +40,7 @@ class Frames:
     values: Floats
     flags: Ints
     mounting: Mounting
+    ends_segment: bool = False
 
     def __len__(self) -> int:
         return len(self.values)
@@ -59,11 +63,16 @@ class Frames:
 
     def in_body_axes(self) -> Floats:
         """The same columns with x forward, y up and z right."""
-        body = self.values.copy()
-        vectors = self.values[:, :LEVEL].reshape(-1, 3)
-        body[:, :LEVEL] = (vectors @ self.mounting.rotation.T).reshape(-1, LEVEL)
-        return body
+        return turned(self.values, self.mounting.rotation)
 
     def doubts(self) -> Flag:
         """Every flag that any of the frames has."""
         return Flag(int(np.bitwise_or.reduce(self.flags)))
+
+
+def turned(values: Floats, rotation: Floats) -> Floats:
+    """Frame values in other axes, which are the rows of `rotation`. Leading dimensions are a batch."""
+    out = values.copy()
+    vectors = values[..., :LEVEL].reshape(*values.shape[:-2], -1, 3)
+    out[..., :LEVEL] = (vectors @ np.swapaxes(rotation, -1, -2)).reshape(*values.shape[:-1], LEVEL)
+    return out

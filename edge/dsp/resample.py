@@ -15,6 +15,7 @@ from edge.dsp.jit import kernel
 from edge.units import GRAVITY_M_S2
 
 MAX_GAP_S = 0.5
+MIN_RATE_HZ = 9.0  # A nominal 10 Hz with a slow clock still passes.
 LOOK_AHEAD_S = 0.4
 _CUTOFF_HZ = 8.4
 _KAISER_BETA = 4.6
@@ -25,6 +26,7 @@ _HARMLESS_GAP_S = 0.06  # Shorter gaps lose nothing that 20 Hz frames could show
 _LOW_RATE_SPACING_S = 1 / 18
 _FULL_SCALES = np.array([GRAVITY_M_S2 * np.array([2, 4, 8, 16]), np.radians([250, 500, 1000, 2000])])
 _GAP, _CLIPPED, _LOW_RATE = int(Flag.GAP), int(Flag.CLIPPED), int(Flag.LOW_RATE)
+_TOO_SLOW = int(Flag.TOO_SLOW)
 
 
 def _twice_integrated_sinc() -> Floats:
@@ -107,7 +109,7 @@ def _mark(time_s: Floats, values: Floats, marks: Ints, first: int, spacing: Floa
         spacing[1] = min(spacing[1] + 1, 50)
         spacing[0] += (step_s - spacing[0]) / spacing[1]
         if settled and spacing[0] > _LOW_RATE_SPACING_S:
-            marks[i] |= _LOW_RATE
+            marks[i] |= _LOW_RATE if spacing[0] <= 1 / MIN_RATE_HZ else _LOW_RATE | _TOO_SLOW
         for c in range(values.shape[1]):
             if values[i, c] == values[i - 1, c]:
                 for full_scale in _FULL_SCALES[c // 3]:

@@ -9,6 +9,7 @@ from edge.arrays import Floats
 from edge.dsp.frames import FRAME_RATE_HZ
 from edge.dsp.jit import kernel
 
+RHYTHM_FRAMES = 3 * FRAME_RATE_HZ
 _MIN_BOUNCE_M_S2 = 0.3
 _MIN_REGULARITY = 0.55
 _MAX_WOBBLE_DEG = 12.0
@@ -73,12 +74,9 @@ def _measure(frames: Floats) -> tuple[Floats, Floats, float, float, float]:
 
 
 def find_rhythm(frames: Floats) -> Rhythm | None:
-    """The rhythm in three to four seconds of frames, if they hold one throughout."""
+    """The rhythm in RHYTHM_FRAMES frames, if they hold one throughout."""
     up, thrust, steadiness, bounce_m_s2, regularity = _measure(frames)
     steady = steadiness > math.cos(math.radians(_MAX_WOBBLE_DEG))
     if steady and bounce_m_s2 > _MIN_BOUNCE_M_S2 and regularity > _MIN_REGULARITY:
         return Rhythm(up, thrust, bounce_m_s2 > _RUNNING_BOUNCE_M_S2)
     return None
-
-
-RHYTHM_FRAMES = 3 * FRAME_RATE_HZ + 4

@@ -1,0 +1,125 @@
+"""Sample times for a sensor that sends none: samples are counted, and arrival times give only the rate and the gaps."""
+
+from collections import deque
+
+import numpy as np
+
+from edge.arrays import Floats
+from edge.dsp.device_clock import Timed
+
+MAX_DRIFT = 0.02  # How much faster or slower than the hub's clock a sensor's may run.
+_WARM_UP_S = 2.0
+_POINT_SPACING_S = 0.04
+_HISTORY_POINTS = 500
+_LATE_S = 0.15
+_CATCH_UP_S = 0.5
+_MAX_RATE_HZ = 1200
+_USUAL_RATES_HZ = (10, 12.5, 20, 25, 30, 40, 50, 60, 75, 80, 100, 104, 119, 125, 128, 150, 200, 250, 400, 500, 800, 1000)
+
+
+class CountedClock:
+    """Late samples are held until they prove to be either a backlog that catches up, or the far side of a gap."""
+
+    def __init__(self, rate_hz: float | None) -> None:
+        """A given `rate_hz` is trusted, so that a recording can be played at any speed."""
+        self.problem: str | None = None
+        self._given_rate_hz = self._rate_hz = rate_hz
+        self._points: deque[tuple[float, int]] = deque(maxlen=_HISTORY_POINTS)
+        self._count = 0
+        self._lost_s = 0.0
+        self._measure_at_s: float | None = None
+        self._held: list[Floats] = []
+        self._next_time_s = 0.0
+        self._lag_s = np.inf
+        self._last_arrival_s = np.inf
+        self._late: tuple[float, float] | None = None  # When the lateness last fell, and to what.
+
+    def push(self, values: Floats, arrival_s: float) -> list[Timed]:
+        """The samples whose time is now certain."""
+        self._held.append(values)
+        self._count += len(values)
+        silence_s, self._last_arrival_s = max(arrival_s - self._last_arrival_s, 0.0), arrival_s
+        if self._rate_hz is not None and self._must_wait(self._rate_hz, arrival_s, silence_s):
+            return []
+        if self._rate_hz is None and silence_s > _WARM_UP_S:
+            self._points.clear()
+        self._note_arrival(arrival_s)
+        return [] if self._rate_hz is None else self._release(self._rate_hz)
+
+    def flush(self) -> list[Timed]:
+        """Give up waiting for more samples."""
+        if self._rate_hz is None and self._held:
+            self._measure()
+            self._measure_at_s = None
+        if self._rate_hz is None or not self._held:
+            self._held.clear()
+            return []
+        self._open_gap()
+        return self._release(self._rate_hz)
+
+    def _must_wait(self, rate_hz: float, arrival_s: float, silence_s: float) -> bool:
+        self._lag_s += MAX_DRIFT * min(silence_s, 1.0)
+        lateness_s = arrival_s - self._lag_s - self._next_time_s - sum(map(len, self._held)) / rate_hz
+        if lateness_s <= _LATE_S or (self._late is None and silence_s <= _LATE_S):
+            self._late = None
+            return False
+        if self._late is None or lateness_s < self._late[1] - 0.05:
+            self._late = (arrival_s, lateness_s)
+        self._late = (self._late[0], min(self._late[1], lateness_s))
+        if arrival_s - self._late[0] < _CATCH_UP_S:
+            return True
+        self._open_gap()
+        return False
+
+    def _open_gap(self) -> None:
+        if self._late is not None:
+            self._next_time_s += self._late[1]
+            self._lost_s += self._late[1]
+            self._late = None
+
+    def _release(self, rate_hz: float) -> list[Timed]:
+        values = np.concatenate(self._held)
+        self._held.clear()
+        time_s = self._next_time_s + np.arange(len(values)) / rate_hz
+        self._next_time_s += len(values) / rate_hz
+        # Lateness that builds up with no silence is a wrong rate, not a gap.
+        lag_s = self._last_arrival_s - self._next_time_s
+        self._lag_s = min(max(self._lag_s, lag_s - _LATE_S), lag_s)
+        return [Timed(time_s, values)]
+
+    def _note_arrival(self, arrival_s: float) -> None:
+        if not self._points or arrival_s - self._lost_s - self._points[-1][0] >= _POINT_SPACING_S:
+            self._points.append((arrival_s - self._lost_s, self._count))
+        if self._measure_at_s is None:
+            self._measure_at_s = arrival_s + _WARM_UP_S
+        elif arrival_s >= self._measure_at_s and len(self._points) >= 4:
+            self._measure_at_s = arrival_s + 1.0
+            self._measure()
+
+    def _measure(self) -> None:
+        measured_hz, span_s = _slope(np.array(self._points, float))
+        if self._given_rate_hz is not None:
+            wrong = span_s > 5 and abs(measured_hz / self._given_rate_hz - 1) > 0.1
+            if not wrong or self.problem is None:
+                self.problem = None if not wrong else (
+                    f"it sends about {measured_hz:.0f} samples a second, but its rate is given as "
+                    f"{self._given_rate_hz:g} Hz. Correct the rate, unless this is a replay at another speed."
+                )  # fmt: skip
+        elif span_s < 0.5 or measured_hz > _MAX_RATE_HZ:
+            self.problem = "its samples come too fast or too briefly to measure their rate. Give it with --rate."
+            if self._rate_hz is None:
+                self._held.clear()
+        else:
+            # A round rate makes the results repeatable; what is left is no more than clock drift.
+            usual_hz = min(_USUAL_RATES_HZ, key=lambda rate_hz: abs(rate_hz / measured_hz - 1))
+            near = abs(usual_hz / measured_hz - 1) < max(0.012, 0.06 / span_s)
+            self._rate_hz, self.problem = (usual_hz if near else measured_hz), None
+
+
+def _slope(points: Floats) -> tuple[float, float]:
+    """The rate that (arrival, count) points show, unmoved by a few late ones, and the time that they span."""
+    if len(points) < 4:
+        return np.inf, 0.0
+    apart = max(len(points) // 3, 1)
+    changes = points[apart:] - points[:-apart]
+    return float(np.median(changes[:, 1] / changes[:, 0])), float(points[-1, 0] - points[0, 0])

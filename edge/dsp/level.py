@@ -1,0 +1,124 @@
+"""Whether the wearer last went up or down. At rest, that is nearly all that tells standing from sitting."""
+
+import math
+
+import numpy as np
+
+from edge.arrays import Floats
+from edge.dsp.frames import FRAME_RATE_HZ
+from edge.dsp.jit import kernel
+
+LEVEL_FRAMES = 6 * FRAME_RATE_HZ
+_MIN_TRAVEL_M = 0.12
+_FULL_TRAVEL_M = 0.3
+_MIN_TILT_RAD = math.radians(10)  # People lean to sit and to rise; in a lift they do not.
+_MOVING_M_S = 0.04
+_SETTLED_FRAMES = 12
+
+
+@kernel
+def _smoothed(values: Floats, reach: int) -> Floats:
+    out = np.empty(len(values))
+    for i in range(len(values)):
+        out[i] = values[max(i - reach, 0) : i + reach + 1].mean()
+    return out
+
+
+@kernel
+def _least_squares(terms: Floats, target: Floats, weights: Floats, ridge: Floats) -> Floats:
+    """The residual of a weighted ridge fit. Written out, because Numba's own linear algebra is slow to compile."""
+    size = terms.shape[1]
+    system = np.zeros((size, size + 1))
+    for i in range(len(target)):
+        for a in range(size):
+            for b in range(size):
+                system[a, b] += weights[i] * terms[i, a] * terms[i, b]
+            system[a, size] += weights[i] * terms[i, a] * target[i]
+    for a in range(size):
+        system[a, a] += ridge[a]
+    for a in range(size):
+        for b in range(size):
+            factor = 0.0 if a == b else system[b, a] / system[a, a]
+            for c in range(size + 1):
+                system[b, c] -= factor * system[a, c]
+    residual = target.copy()
+    for i in range(len(target)):
+        for a in range(size):
+            residual[i] -= terms[i, a] * system[a, size] / system[a, a]
+    return residual
+
+
+@kernel
+def vertical_velocity(frames: Floats) -> Floats:
+    """Upward velocity in m/s through a few seconds that hold some calm.
+
+    An accelerometer's error changes with its tilt, so the drift is fitted as a line plus the integral of the up vector,
+    mostly on the frames where the body is calm.
+    """
+    count = len(frames)
+    terms, raw, turning = np.zeros((count, 5)), np.zeros(count), np.zeros(count)
+    for i in range(count):
+        terms[i, 0], terms[i, 1] = 1.0, i / FRAME_RATE_HZ
+        for c in range(3):
+            raw[i] += frames[i, c] * frames[i, 6 + c] / FRAME_RATE_HZ
+            terms[i, 2 + c] = terms[i - 1, 2 + c] + (frames[i, 6 + c] - frames[0, 6 + c]) / FRAME_RATE_HZ
+            turning[i] += frames[i, 3 + c] ** 2
+        if i:
+            raw[i] += raw[i - 1]
+    calm = 0.02 + 1 / (1 + _smoothed(turning, 5) / 0.15**2)
+    ridge = np.full(5, 0.02)
+    ridge[0] = ridge[1] = 1e-9
+    velocity = _smoothed(_least_squares(terms, raw, calm, ridge), 4)
+    for _ in range(2):
+        velocity = _smoothed(_least_squares(terms, raw, calm / (1 + (velocity / 0.05) ** 2), ridge), 4)
+    return velocity
+
+
+@kernel
+def _last_travel(frames: Floats) -> tuple[float, int]:
+    """The height gained in the last finished rise or descent, and the row at which it was fastest."""
+    velocity = vertical_velocity(frames)
+    travel_m, fastest, start = 0.0, -1, 0
+    while start < len(frames):
+        stop = start + 1
+        while stop < len(frames) and abs(velocity[stop]) > _MOVING_M_S and velocity[stop] * velocity[start] > 0:
+            stop += 1
+        height_m = velocity[start:stop].sum() / FRAME_RATE_HZ
+        # A much smaller move just after a large one is its rebound, or the fit's answer to it.
+        large = abs(height_m) > max(_MIN_TRAVEL_M, 0.5 * abs(travel_m))
+        if large and start >= _SETTLED_FRAMES and stop <= len(frames) - _SETTLED_FRAMES:
+            tilt_rad = 0.0
+            for i in range(start - _SETTLED_FRAMES, stop + _SETTLED_FRAMES):
+                for j in (start, (start + stop) // 2, stop):
+                    apart = 0.0
+                    for c in range(6, 9):
+                        apart += (frames[i, c] - frames[j, c]) ** 2
+                    tilt_rad = max(tilt_rad, math.sqrt(apart))
+            if tilt_rad > _MIN_TILT_RAD:
+                travel_m, fastest = height_m, start + int(np.argmax(np.abs(velocity[start:stop])))
+        start = stop
+    return travel_m, fastest
+
+
+class Level:
+    """Holds the LEVEL column's value for one segment."""
+
+    def __init__(self) -> None:
+        self.value = 0.0
+        self._decided_at = -math.inf
+
+    def update(self, recent: Floats, stop: int, *, stepping: bool) -> None:
+        """Take up to LEVEL_FRAMES frames, which end before frame `stop`."""
+        if stepping:
+            self.value, self._decided_at = 1.0, stop - 2 * FRAME_RATE_HZ
+        elif len(recent) >= 3 * FRAME_RATE_HZ:
+            travel_m, row = _last_travel(recent)
+            frame = stop - len(recent) + row
+            if row < 0 or frame < self._decided_at - FRAME_RATE_HZ // 2:
+                return
+            value = min(max(travel_m / _FULL_TRAVEL_M, -1.0), 1.0)
+            if value * self.value > 0:
+                value = math.copysign(max(abs(value), abs(self.value)), value)
+            elif frame < self._decided_at + 2 * FRAME_RATE_HZ and abs(value) < 0.7 * abs(self.value):
+                return
+            self.value, self._decided_at = value, frame

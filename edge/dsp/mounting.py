@@ -1,0 +1,94 @@
+"""Finds how a sensor sits on the body from gravity and walking, and notices when it is put on again."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from edge.arrays import Floats
+from edge.dsp.axes import Basis, GivenAxes, Mounting, angle_deg, unit
+from edge.dsp.rhythm import Rhythm
+
+_MEMORY_SECONDS = 120  # Of walking; long, because going downstairs reverses the sign of the thrust.
+_MOVED_DEG = 25.0
+_NOT_AS_GIVEN_DEG = 45.0
+_TURNED_DEG = 55.0
+_REVERSED_DEG = 135.0
+_CLEAR_THRUST = 0.3
+_CONFIRM_SECONDS = {"tilted": 3, "turned": 8, "reversed": 25}
+
+
+class _Walk:
+    """The sums of up and thrust over seconds of stepping."""
+
+    def __init__(self) -> None:
+        self.seconds = 0
+        self.up: Floats = np.zeros(3)
+        self.thrust: Floats = np.zeros(3)
+
+    def add(self, rhythm: Rhythm) -> None:
+        self.seconds += 1
+        keep = 1 - 1 / _MEMORY_SECONDS
+        # A runner leans, and brakes and pushes in the opposite phase.
+        self.up = keep * self.up + rhythm.up * (0.02 if rhythm.running else 1.0)
+        if not rhythm.running:
+            self.thrust = keep * self.thrust + rhythm.thrust * np.linalg.norm(rhythm.thrust)
+
+    @property
+    def forward(self) -> Floats | None:
+        return unit(self.thrust) if np.linalg.norm(self.thrust) > 0.04 else None
+
+
+class MountingFinder:
+    """Until the wearer walks, the given axes hold, or else the first posture is assumed to be upright."""
+
+    def __init__(self, given: GivenAxes) -> None:
+        self._given = given
+        self._walk, self._other_walk = _Walk(), _Walk()
+        self.mounting: Mounting | None = None
+        self.times_moved = 0
+        self.forget()
+
+    def forget(self) -> None:
+        """The sensor was away for long enough to have been put on again."""
+        self._walk, self._other_walk = _Walk(), _Walk()
+        if self._given.up is not None:
+            self.mounting = Mounting.from_directions(self._given.up, self._given.forward, Basis.GIVEN, Basis.GIVEN)
+        elif self.mounting is not None:
+            self.mounting = replace(self.mounting, up_basis=Basis.ASSUMED, forward_basis=Basis.ASSUMED)
+
+    def update(self, up: Floats, rhythm: Rhythm | None, *, stood_up: bool) -> Mounting:
+        """Take a second: its up vector, any rhythm of steps, and whether the wearer has come to rest after rising."""
+        if self.mounting is None or (stood_up and self.mounting.up_basis is Basis.ASSUMED):
+            self.mounting = Mounting.from_directions(up, None, Basis.ASSUMED, Basis.ASSUMED)
+        if rhythm is None:
+            return self.mounting
+        conflict = self._conflict(self.mounting, rhythm)
+        if conflict is None:
+            self._other_walk = _Walk()
+            self._walk.add(rhythm)
+        else:
+            if self._other_walk.seconds and angle_deg(self._other_walk.up, rhythm.up) > _MOVED_DEG:
+                self._other_walk = _Walk()
+            self._other_walk.add(rhythm)
+            if self._other_walk.seconds < _CONFIRM_SECONDS[conflict]:
+                return self.mounting
+            self._walk, self._other_walk, self._given = self._other_walk, _Walk(), GivenAxes()
+            self.times_moved += 1
+        if self._given.forward is not None:
+            self.mounting = Mounting.from_directions(self._walk.up, self._given.forward, Basis.WALKING, Basis.GIVEN)
+        else:
+            self.mounting = Mounting.from_directions(self._walk.up, self._walk.forward, Basis.WALKING, Basis.WALKING)
+        return self.mounting
+
+    def _conflict(self, mounting: Mounting, rhythm: Rhythm) -> str | None:
+        """How these steps disagree with the mounting, if they do."""
+        if mounting.up_basis is Basis.ASSUMED:
+            return None
+        loose = mounting.up_basis is Basis.GIVEN or rhythm.running
+        if angle_deg(mounting.up, rhythm.up) > (_NOT_AS_GIVEN_DEG if loose else _MOVED_DEG):
+            return "tilted"
+        settled = mounting.forward_basis is Basis.GIVEN or self._walk.seconds >= 20
+        if rhythm.running or not settled or np.linalg.norm(rhythm.thrust) < _CLEAR_THRUST:
+            return None
+        turn_deg = angle_deg(mounting.forward, rhythm.thrust)
+        return "reversed" if turn_deg > _REVERSED_DEG else "turned" if turn_deg > _TURNED_DEG else None

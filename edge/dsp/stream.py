@@ -1,0 +1,140 @@
+"""One sensor's timed samples to frames. Decisions fall on whole seconds, so chunking cannot change them."""
+
+import math
+
+import numpy as np
+
+from edge.arrays import Floats, Ints
+from edge.dsp.axes import NOT_GIVEN, GivenAxes, Mounting
+from edge.dsp.device_clock import Timed
+from edge.dsp.frames import COLUMNS, FRAME_RATE_HZ, GYR, LEVEL, UP, Frames
+from edge.dsp.level import LEVEL_FRAMES, Level
+from edge.dsp.mounting import MountingFinder
+from edge.dsp.orientation import Orientation
+from edge.dsp.plausibility import Plausibility
+from edge.dsp.resample import MAX_GAP_S, MIN_RATE_HZ, Resampled, Resampler
+from edge.dsp.rhythm import RHYTHM_FRAMES, find_rhythm
+
+_FORGET_MOUNTING_S = 60.0
+_RESTING_RAD_S = 0.15
+
+
+class _Segment:
+    """What starts afresh after a long gap."""
+
+    def __init__(self, first_time_s: float) -> None:
+        self.next_frame = math.ceil(first_time_s * FRAME_RATE_HZ - 1e-6)
+        self.resampler = Resampler(self.next_frame)
+        self.orientation: Orientation | None = None
+        self.level = Level()
+        self.risen = False
+        self.recent: Floats = np.empty((0, COLUMNS))
+        self.waiting: Floats = np.empty((0, 6))
+        self.waiting_flags: Ints = np.empty(0, np.uint8)
+
+
+class SensorStream:
+    """Resampling, checks, orientation, level and mounting of one sensor."""
+
+    def __init__(self, axes: GivenAxes = NOT_GIVEN) -> None:
+        self.samples = self.segments = 0
+        self.finder = MountingFinder(axes)
+        self._past_gaps = self._lone_samples = 0
+        self._segment: _Segment | None = None
+        self._last_time_s = -math.inf
+        self._bias_rad_s: Floats = np.zeros(3)
+        self._plausibility = Plausibility()
+
+    @property
+    def gaps(self) -> int:
+        """How many short gaps were bridged."""
+        return self._past_gaps + (self._segment.resampler.gaps if self._segment else 0)
+
+    @property
+    def rate_hz(self) -> float | None:
+        """The recent sample rate."""
+        return self._segment.resampler.rate_hz if self._segment else None
+
+    @property
+    def mounting(self) -> Mounting | None:
+        """How the sensor sits on the body, as far as is known."""
+        return self.finder.mounting
+
+    @property
+    def problem(self) -> str | None:
+        """Why results are withheld, as the end of a sentence."""
+        if self._lone_samples >= 3 or (self.rate_hz or math.inf) < MIN_RATE_HZ:
+            return "it sends fewer than 10 samples a second. Set it to 20 Hz or more, and check the unit of its time."
+        return self._plausibility.problem
+
+    def push(self, timed: Timed) -> list[Frames]:
+        """Frames in blocks that end on whole seconds, or with their segment."""
+        self.samples += len(timed.time_s)
+        starts = np.flatnonzero(np.diff(timed.time_s, prepend=self._last_time_s) > MAX_GAP_S).tolist()
+        blocks: list[Frames] = []
+        for start, stop in zip([0, *starts], [*starts, len(timed.time_s)], strict=True):
+            if start == stop:
+                continue
+            if timed.time_s[start] - self._last_time_s > MAX_GAP_S:
+                blocks += self.end_segment()
+            if self._segment is None:
+                if timed.time_s[start] - self._last_time_s > _FORGET_MOUNTING_S:
+                    self.finder.forget()
+                self._segment = _Segment(float(timed.time_s[start]))
+                self.segments += 1
+                self._lone_samples = self._lone_samples + 1 if stop - start == 1 else 0
+            else:
+                self._lone_samples = 0
+            resampled = self._segment.resampler.push(timed.time_s[start:stop], timed.values[start:stop])
+            blocks += self._whole_seconds(self._segment, resampled)
+            self._last_time_s = float(timed.time_s[stop - 1])
+        return blocks
+
+    def end_segment(self) -> list[Frames]:
+        """The frames that were waiting for later samples."""
+        segment = self._segment
+        if segment is None:
+            return []
+        blocks = self._whole_seconds(segment, segment.resampler.finish())
+        if len(segment.waiting):
+            blocks.append(self._next_block(segment, len(segment.waiting)))
+        if len(segment.recent) and self.mounting is not None:
+            nothing = np.empty((0, COLUMNS)), np.empty(0, np.uint8)
+            blocks.append(Frames(segment.next_frame, *nothing, self.mounting, ends_segment=True))
+        self._past_gaps += segment.resampler.gaps
+        self._segment = None
+        return blocks
+
+    def _whole_seconds(self, segment: _Segment, resampled: Resampled) -> list[Frames]:
+        if not len(resampled.values):
+            return []
+        segment.waiting = np.concatenate([segment.waiting, resampled.values])
+        segment.waiting_flags = np.concatenate([segment.waiting_flags, resampled.flags])
+        blocks = []
+        while len(segment.waiting) >= (count := FRAME_RATE_HZ - segment.next_frame % FRAME_RATE_HZ):
+            blocks.append(self._next_block(segment, count))
+        return blocks
+
+    def _next_block(self, segment: _Segment, count: int) -> Frames:
+        raw, segment.waiting = segment.waiting[:count], segment.waiting[count:]
+        flags, segment.waiting_flags = segment.waiting_flags[:count], segment.waiting_flags[count:]
+        start, segment.next_frame = segment.next_frame, segment.next_frame + count
+        if count == FRAME_RATE_HZ:
+            self._plausibility.update(raw)
+        flags = flags | np.uint8(self._plausibility.flags)
+
+        if segment.orientation is None:
+            segment.orientation = Orientation(raw[0], self._bias_rad_s)
+        values = np.zeros((count, COLUMNS))
+        values[:, :LEVEL] = segment.orientation.push(raw)
+        segment.recent = recent = np.concatenate([segment.recent, values])[-LEVEL_FRAMES:]
+
+        usable = len(recent) >= RHYTHM_FRAMES and not self._plausibility.flags
+        rhythm = find_rhythm(recent[-RHYTHM_FRAMES:]) if usable else None
+        was_up = segment.level.value > 0.8
+        segment.level.update(recent, segment.next_frame, stepping=rhythm is not None)
+        values[:, LEVEL] = segment.level.value
+        segment.risen = segment.level.value > 0.8 and (segment.risen or not was_up)
+        stood_up = segment.risen and float(np.abs(values[:, GYR]).max()) < _RESTING_RAD_S
+        segment.risen &= not stood_up
+        return Frames(start, values, flags, self.finder.update(values[-1, UP], rhythm, stood_up=stood_up))
