@@ -2,6 +2,7 @@
 
 import functools
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -46,7 +47,7 @@ class Column:
 @functools.lru_cache(maxsize=512)
 def parse_column(name: str) -> Column | None:
     """Understand a name such as `aX`, `left_ankle.acc_x`, `Gyroscope Z (deg/s)` or `millis`."""
-    text = " ".join(name.lower().split()).strip("\"'#/% \ufeff\u200b")
+    text = " ".join(unicodedata.normalize("NFKC", name).lower().split()).strip("\"'#/% \ufeff\u200b")
     if len(text) > _MAX_NAME_LENGTH:
         return None
     if match := _CHANNEL_NAME.fullmatch(text):

@@ -15,7 +15,7 @@ TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _OTHER_SPELLINGS = {
     "m/s2": ("m/s^2", "m/s²", "m/s/s", "m_s2", "ms2", "mps2"),
     "rad/s": ("rad/sec", "rad_s", "rads"),
-    "deg/s": ("dps", "°/s", "º/s", "deg/sec", "deg_s", "degrees/s"),
+    "deg/s": ("dps", "°/s", "o/s", "deg/sec", "deg_s", "degrees/s"),
     "s": ("sec", "secs", "seconds"),
     "ms": ("msec", "millis", "milliseconds"),
     "us": ("µs", "\u03bcs", "usec", "micros", "microseconds"),

@@ -57,8 +57,11 @@ def run(args: argparse.Namespace) -> int:
         finally:
             if not any(recorder.counts.values()):
                 writer.path.unlink(missing_ok=True)  # It is ours, holds no sample, and would block the next try.
+    for placement in recorder.counts:
+        if problem := recorder.timeline.problem(placement):
+            _tell(f"{placement}: {problem}")
     if not any(recorder.counts.values()):
-        raise SurefootError("Nothing was recorded: no sample arrived. Check the sensor, --baud and --protocol.")
+        raise SurefootError("Nothing was recorded: no usable sample arrived. Check the sensor, --baud and --protocol.")
     for placement, count in recorder.counts.items():
         rejected = recorder.links[placement].rejected
         _tell(f"{placement}: {count} samples" + (f", {rejected} unreadable lines or frames" if rejected else ""))
@@ -115,7 +118,7 @@ class _Recorder:
         }
         self.counts = dict.fromkeys(self.links, 0)
         self._seconds = seconds
-        self._timeline = Timeline({sensor.placement: sensor.rate_hz for sensor in sensors})
+        self.timeline = Timeline({sensor.placement: sensor.rate_hz for sensor in sensors})
         self._unsaved: dict[str, list[Timed]] = {placement: [] for placement in self.links}
         self._told: dict[str, str | None] = {}
         self._complete: set[str] = set()
@@ -143,7 +146,7 @@ class _Recorder:
                 )
             self._read(time.monotonic())
             for placement, unsaved in self._unsaved.items():
-                unsaved += self._timeline.flush(placement)
+                unsaved += self.timeline.flush(placement)
             self._save(writer)
         finally:
             for link in self.links.values():
@@ -155,7 +158,7 @@ class _Recorder:
             link.open_if_due(now_s)
             if len(samples := link.read(now_s)):
                 arrived = True
-                self._unsaved[placement] += self._timeline.push(placement, samples, now_s)
+                self._unsaved[placement] += self.timeline.push(placement, samples, now_s)
             news = f"Recording {placement} from {link.port}." if link.state == "streaming" else link.problem(now_s)
             if news and news != self._told.get(placement):
                 self._told[placement] = news

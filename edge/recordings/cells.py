@@ -1,6 +1,7 @@
 """Numbers and dates as spreadsheets write them."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import datetime
 
@@ -24,7 +25,7 @@ def with_point(cell: str) -> float:
     try:
         return float(cell)
     except ValueError:
-        text = cell.strip(_PADDING).replace("\u2212", "-")
+        text = unicodedata.normalize("NFKC", cell).strip(_PADDING).replace("\u2212", "-")
         return float(re.sub(r"[^-\d.]", "", text) if _GROUPED.fullmatch(text) else text)
 
 

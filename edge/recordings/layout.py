@@ -24,7 +24,10 @@ Lines = Sequence[tuple[int, str]]
 
 @dataclass(frozen=True)
 class Layout:
-    """How to read the rows from `first_line` on. `head` holds the cells of the first of them."""
+    """How to read the rows from `first_line` on. `head` holds the cells of the first of them.
+
+    In a `ragged` file, rows leave off the empty cells at their end.
+    """
 
     separator: str
     names: list[str]
@@ -32,6 +35,7 @@ class Layout:
     first_line: int
     read_number: ReadNumber
     head: list[list[str]]
+    ragged: bool
 
 
 def find_layout(path: Path, units: Units | None, columns: str | None) -> Layout:
@@ -43,16 +47,21 @@ def find_layout(path: Path, units: Units | None, columns: str | None) -> Layout:
     try:
         sensors = find_sensors(names, units)
     except InputError as error:
-        raise InputError(f"{path}: the header {error}.\n{_NAME_THEM}") from None
+        raise InputError(
+            f"{path}: the header {error}.\nCorrect it, or give --columns, as in {COLUMNS_EXAMPLE}."
+        ) from None
     if "" in sensors and DEFAULT_PLACEMENT in sensors:
         raise InputError(f"{path} has columns for {DEFAULT_PLACEMENT} and columns with no placement. Prefix them all.")
 
-    rows = (split_cells(line, separator) for number, line in lines if number >= first_line)
-    head = [cells for cells in rows if len(cells) >= len(names)]
+    rows = [split_cells(line, separator) for number, line in lines if number >= first_line]
+    if not rows:
+        raise InputError(f"{path} has a header but no samples. Check that the recording was saved whole.")
+    ragged = sum(len(CHANNELS) <= len(cells) < len(names) for cells in rows) > max(len(rows) // 10, 1)
+    head = [cells + [""] * (len(names) - len(cells)) for cells in rows if ragged or len(cells) >= len(names)]
     used = [index for sensor in sensors.values() for index in sensor.channels]
     read_number = find_number_style(cells[index] for cells in head for index in used)
     placed = {prefix or DEFAULT_PLACEMENT: sensor for prefix, sensor in sensors.items()}
-    return Layout(separator, names, placed, first_line, read_number, head)
+    return Layout(separator, names, placed, first_line, read_number, head, ragged)
 
 
 def _read_head(path: Path) -> Lines:
@@ -88,9 +97,9 @@ def _find_header(lines: Lines) -> tuple[str, list[str], int] | None:
 
 def _with_unit_row(names: list[str], below: list[str]) -> list[str] | None:
     """The names with their units, if the row below them holds units."""
-    units = [canonical_unit(cell.strip(" ()[]")) for cell in below]
+    units = [canonical_unit(cell.strip(" ()[]-")) for cell in below]
     known = ACCELERATION_UNITS.keys() | ANGULAR_RATE_UNITS.keys() | TIME_UNITS.keys()
-    if sum(unit in known for unit in units) < 3:
+    if known.isdisjoint(units) or any(map(is_number, below)):
         return None
     return [
         f"{name} ({unit})" if unit and (column := parse_column(name)) and not column.unit else name

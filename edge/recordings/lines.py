@@ -12,6 +12,7 @@ from edge.errors import InputError
 MAX_LINE_CHARACTERS = 1_000_000
 SEPARATORS = (";", "\t", ",", "|", " ")
 
+_MAX_CELL_LINES = 5
 _SNIFFED_BYTES = 65536
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,7 +26,27 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 
 
 def read_lines(path: Path) -> Generator[tuple[int, str]]:
-    """Each line with its number and its ending, which only a last line can lack."""
+    """Each row's line with its number and its ending, which only a last line can lack.
+
+    A quoted cell may span a few lines. A quote that does not close soon is a stray one, and costs only its own row.
+    """
+    held: list[tuple[int, str]] = []
+    for number, line in _read_raw_lines(path):
+        odd = line.count('"') % 2
+        if held and odd:
+            yield held[0][0], "".join(text.replace("\n", " ") for _, text in held) + line
+            held = []
+        elif held or odd:
+            held.append((number, line))
+            if len(held) >= _MAX_CELL_LINES:
+                yield from held
+                held = []
+        else:
+            yield number, line
+    yield from held
+
+
+def _read_raw_lines(path: Path) -> Generator[tuple[int, str]]:
     try:
         with path.open(encoding=_find_encoding(path), errors="replace") as file:
             for number, line in enumerate(iter(lambda: file.readline(MAX_LINE_CHARACTERS + 1), ""), start=1):
@@ -63,15 +84,13 @@ def _guess_encoding(start: bytes) -> str:
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > 0.8 * len(high) and 0 not in low:
             return encoding
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(start)
-    except UnicodeDecodeError:
-        return "cp1252"  # Only signs such as ° and ² depend on the guess, and an unknown unit is refused.
-    return "utf-8"
+    # Only signs such as ° and ² depend on this guess, and an unknown unit is refused.
+    text = start.decode(errors="replace")
+    return "cp1252" if text.count("\ufffd") * 2 > sum(not character.isascii() for character in text) else "utf-8"
 
 
 def split_cells(line: str, separator: str) -> list[str]:
-    """The cells of one line. A quote never reaches into the next line, so a stray one costs one row."""
+    """The cells of one line."""
     if '"' in line:
         try:
             return next(csv.reader([line.strip(" \n")], delimiter=separator, skipinitialspace=True))

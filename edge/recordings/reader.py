@@ -1,16 +1,15 @@
 """Streams the samples of a recording file."""
 
-import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
-from edge.columns import MAX_READING, parse_column
+from edge.columns import MAX_READING, SensorColumns, parse_column
 from edge.errors import InputError
 from edge.recordings.cells import is_empty
-from edge.recordings.clock import find_clocks
+from edge.recordings.clock import Clock, find_clocks
 from edge.recordings.layout import find_layout
 from edge.recordings.lines import read_lines, split_cells
 from edge.samples import CHANNELS, Samples
@@ -18,6 +17,7 @@ from edge.units import Units
 
 BLOCK_ROWS = 2000
 _LISTED_LINES = 5
+_ROWS_TO_JUDGE = 100_000  # A long file that is unreadable is refused here, not at its end.
 _MAX_TIME_S = 1e10
 
 Rows = dict[str, list[list[float]]]
@@ -48,33 +48,34 @@ class Recording:
             if number < self._layout.first_line:
                 continue
             cells = split_cells(line, self._layout.separator)
-            try:
-                self._check_shape(cells, whole=line.endswith("\n"))
-                for placement, row in self._read_row(cells, count):
-                    rows[placement].append(row)
-            except ValueError as error:
+            if fault := self._read_row(cells, count, rows, whole=line.endswith("\n")):
                 if self._is_filler(cells):
                     continue
-                bad.add(number, str(error))
+                bad.add(number, fault)
             count += 1
-            if count % BLOCK_ROWS == 0 and (block := self._take_block(rows, bad, count)):
+            if count == _ROWS_TO_JUDGE:
+                self._refuse_if_mostly(bad, count)
+            if count % BLOCK_ROWS == 0 and (block := self._take_block(rows)):
                 unseen -= block.keys()
                 yield block
         if count == 0:
-            raise InputError(f"{self.path} has a header but no samples. Check that the recording was saved whole.")
-        block = self._take_block(rows, bad, count)
+            raise InputError(f"{self.path} has no samples. Check that the recording was saved whole.")
+        self._refuse_if_mostly(bad, count)
+        block = self._take_block(rows)
         if bad.count:
             self.warnings.append(f"{self.path}: skipped {bad.describe(count)}.")
         self.warnings += [f"{self.path} has no samples of {name}." for name in sorted(unseen - block.keys())]
         if block:
             yield block
 
-    def _take_block(self, rows: Rows, bad: "_BadRows", count: int) -> dict[str, Samples]:
+    def _refuse_if_mostly(self, bad: "_BadRows", count: int) -> None:
         if bad.count * 2 > count:
             raise InputError(
                 f"{self.path} is mostly unreadable: {bad.describe(count)}.\n"
                 "Each row needs a number for every channel, under one separator and one decimal mark."
             )
+
+    def _take_block(self, rows: Rows) -> dict[str, Samples]:
         block = {}
         for placement, found in rows.items():
             if found:
@@ -83,47 +84,46 @@ class Recording:
                 found.clear()
         return block
 
-    def _check_shape(self, cells: list[str], *, whole: bool) -> None:
-        """Refuse rows whose cells may have shifted, and a last line that stops inside a number."""
+    def _read_row(self, cells: list[str], count: int, rows: Rows, *, whole: bool) -> str | None:
+        """Add each sensor's sample to `rows`, and return what is wrong with the row, if anything."""
         width = len(self._layout.names)
-        if len(cells) > width and any(cell.strip() for cell in cells[width:]):
-            raise ValueError(f"{len(cells)} cells in place of {width}")
-        if len(cells) < width:
-            # Some writers leave off empty cells at the end of a row.
-            if len(self.placements) == 1 and len(cells) <= self._last_used:
-                raise ValueError(f"{len(cells)} cells in place of {width}")
-            cells += [""] * (width - len(cells))
-        elif not whole and len(cells) == self._last_used + 1:
-            usual = {_decimals(row[self._last_used]) for row in self._layout.head[:-1]}
-            if len(usual) == 1 and len(self._layout.head) > 10 and _decimals(cells[-1]) < usual.pop():
-                raise ValueError("the last line is cut")
-
-    def _read_row(self, cells: list[str], count: int) -> list[tuple[str, list[float]]]:
-        """The six channels and the time of each sensor that has a sample in the row."""
-        found = []
-        read_number = self._layout.read_number
+        if len(cells) < width and self._layout.ragged:
+            cells = cells + [""] * (width - len(cells))
+        if len(cells) < width or any(cell.strip() for cell in cells[width:]):  # Its cells may have shifted.
+            return f"{width} cells expected, {len(cells)} found"
+        if not whole and len(cells) == self._last_used + 1 and self._is_cut(cells[-1]):
+            return "the last line is cut"
+        fault, empty = None, True
         for placement, sensor in self._layout.sensors.items():
-            if is_empty(cells[sensor.channels[0]]) and all(is_empty(cells[index]) for index in sensor.channels):
-                continue
-            clock, row, index = self._clocks[placement], [], 0
-            try:
-                for index in sensor.channels:
-                    row.append(value := read_number(cells[index]))
-                    if not -MAX_READING <= value <= MAX_READING:
-                        raise ValueError
-                if clock.read is None or sensor.time is None:
-                    row.append(count / clock.rate_hz)
-                else:
-                    index = sensor.time
-                    row.append(clock.read(cells[index]))
-                    if not math.fabs(row[-1]) < _MAX_TIME_S:
-                        raise ValueError
-            except (ValueError, OverflowError, OSError):
-                raise ValueError(f"{self._layout.names[index].strip()} is {cells[index].strip()[:30]!r}") from None
-            found.append((placement, row))
-        if not found:
-            raise ValueError("no readings")
-        return found
+            if not (is_empty(cells[sensor.channels[0]]) and all(is_empty(cells[index]) for index in sensor.channels)):
+                empty = False
+                try:
+                    rows[placement].append(self._read_sample(cells, count, sensor, self._clocks[placement]))
+                except ValueError as error:
+                    fault = str(error)
+        return "no readings" if empty else fault
+
+    def _read_sample(self, cells: list[str], count: int, sensor: SensorColumns, clock: Clock) -> list[float]:
+        """The six channels and the time. Raises ValueError that names the bad cell."""
+        sample, index = [], 0
+        try:
+            for index in sensor.channels:
+                sample.append(value := self._layout.read_number(cells[index]))
+                if not abs(value) <= MAX_READING:
+                    raise ValueError
+            if clock.read is None or sensor.time is None:
+                return [*sample, count / clock.rate_hz]
+            index = sensor.time
+            if not abs(time_s := clock.read(cells[index])) < _MAX_TIME_S:
+                raise ValueError
+        except (ValueError, OverflowError, OSError):
+            raise ValueError(f"{self._layout.names[index].strip()} is {cells[index].strip()[:30]!r}") from None
+        return [*sample, time_s]
+
+    def _is_cut(self, last_cell: str) -> bool:
+        """Whether a file with a fixed number of decimals ends with fewer."""
+        usual = {_decimals(row[self._last_used]) for row in self._layout.head[:-1]}
+        return len(usual) == 1 and len(self._layout.head) > 10 and _decimals(last_cell) < usual.pop()
 
     @staticmethod
     def _is_filler(cells: list[str]) -> bool:

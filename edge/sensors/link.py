@@ -3,6 +3,7 @@
 import contextlib
 import math
 import os
+import re
 import select
 
 import serial
@@ -18,6 +19,7 @@ PATIENCE_S = 3.0  # Many boards restart when their port is opened, and take two 
 _READ_BYTES = 65536
 _EVIDENCE_BYTES = 2048
 _CONVINCING_SAMPLES = 3
+_LEGIBLE = re.compile(rb"[\t\r\n -~]{16,}")
 
 
 class SensorLink:
@@ -138,6 +140,11 @@ class SensorLink:
                 )
         if self._decoder.hint:
             return f"The port {self.port} gives no samples.\n{self._decoder.hint}"
+        if _LEGIBLE.fullmatch(self._undecoded):
+            return (
+                f"The port {self.port} sends legible text, so the baud rate is right, but no samples.\n"
+                "Read it in a serial monitor: each line needs three accelerations and three angular rates."
+            )
         return (
             f"The port {self.port} sends bytes that are unreadable as {self._protocol.name} at {self._baud} baud.\n"
             "The baud rate or the protocol is wrong: set --baud (often 9600 or 115200) and --protocol to the sensor's."
