@@ -1,0 +1,131 @@
+"""One MQTT connection, from its opening to its loss. Only one thread may use it."""
+
+import socket
+import ssl
+import time
+from typing import Any
+
+from paho.mqtt.client import Client
+from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+from edge.messaging.broker import PASSWORD_VARIABLE, Broker
+
+KEEPALIVE_S = 15
+_CONNECT_TIMEOUT_S = 5.0
+_POLL_S = 0.05
+_VERSIONS = {"5": MQTTProtocolVersion.MQTTv5, "3.1.1": MQTTProtocolVersion.MQTTv311}
+_UNSUPPORTED_VERSION, _BAD_CREDENTIALS, _NOT_AUTHORIZED = 132, 134, 135
+
+
+class ConnectionFailed(Exception):
+    """The message gives the cause and the cure."""
+
+
+class _VersionRefused(ConnectionFailed):
+    """An older version of MQTT may still work."""
+
+
+class Connection:
+    """Paho's callbacks only take notes, which `poll` returns. Nothing is resent from here: that is the outbox's job."""
+
+    def __init__(self, broker: Broker, version: str, client_id: str, will: tuple[str, bytes]) -> None:
+        self.version = version
+        self._broker = broker
+        self._answer: ReasonCode | None = None
+        self._acknowledgements: list[tuple[int, ReasonCode]] = []
+        self._client = client = Client(
+            CallbackAPIVersion.VERSION2, client_id, protocol=_VERSIONS[version], reconnect_on_failure=False
+        )
+        client.connect_timeout = _CONNECT_TIMEOUT_S
+        client.on_connect = self._on_connect
+        client.on_publish = self._on_publish
+        client.will_set(*will, qos=1, retain=True)
+        if broker.user is not None:
+            client.username_pw_set(broker.user, broker.password)  # type: ignore[arg-type]  # it takes bytes too
+        if broker.tls is not None:
+            client.tls_set_context(broker.tls)
+
+    @classmethod
+    def open(cls, broker: Broker, *, client_id: str, will: tuple[str, bytes], version: str | None) -> "Connection":
+        """Unless a version is given, connect with MQTT 5, which reports refused publishes, or else with 3.1.1."""
+        if version is not None:
+            return cls(broker, version, client_id, will)._connect()
+        try:
+            return cls(broker, "5", client_id, will)._connect()
+        except _VersionRefused:
+            return cls(broker, "3.1.1", client_id, will)._connect()
+
+    def publish(self, topic: str, payload: bytes, *, retain: bool = False) -> int:
+        """Send at QoS 1, and return the number that its acknowledgement will have."""
+        return self._client.publish(topic, payload, qos=1, retain=retain).mid
+
+    def poll(self) -> list[tuple[int, ReasonCode]]:
+        """Wait briefly for the network, and return the acknowledgements that came."""
+        status = self._client.loop(_POLL_S)
+        answers, self._acknowledgements = self._acknowledgements, []
+        if not answers and (status != MQTTErrorCode.MQTT_ERR_SUCCESS or self._client.socket() is None):
+            raise ConnectionFailed(
+                f"The connection to the broker {self._broker} was lost. "
+                "If this repeats, check the network, and that no other hub has this hub's name."
+            )
+        return answers
+
+    def disconnect(self) -> None:
+        """Leave so that the broker does not send the will."""
+        self._client.disconnect()
+
+    def abandon(self) -> None:
+        """Drop the link, so that the broker sends the will."""
+        if (link := self._client.socket()) is not None:
+            link.close()
+
+    def _connect(self) -> "Connection":
+        try:
+            self._client.connect(self._broker.host, self._broker.port, KEEPALIVE_S)
+        except OSError as error:
+            raise ConnectionFailed(f"Cannot reach the broker {self._broker}: {_explain(error)}") from None
+        try:
+            self._await_welcome()
+        except BaseException:
+            self.abandon()
+            raise
+        return self
+
+    def _await_welcome(self) -> None:
+        deadline_s = time.monotonic() + _CONNECT_TIMEOUT_S
+        while self._answer is None and time.monotonic() < deadline_s:
+            if self._client.loop(_POLL_S) != MQTTErrorCode.MQTT_ERR_SUCCESS:
+                break
+        if self._answer is None:  # Some brokers hang up on MQTT 5 without a word; amqtt waits for ever.
+            raise _VersionRefused(
+                f"The broker {self._broker} does not answer in MQTT. Check the port, and whether it needs mqtts://."
+            )
+        refusal = f"The broker {self._broker} refused the connection: {self._answer}."
+        if self._answer.value == _UNSUPPORTED_VERSION:
+            raise _VersionRefused(f"{refusal} It does not speak MQTT {self.version}.")
+        if self._answer.value in (_BAD_CREDENTIALS, _NOT_AUTHORIZED):
+            raise ConnectionFailed(f"{refusal} Check the user, and the password in its file or {PASSWORD_VARIABLE}.")
+        if self._answer.is_failure:
+            raise ConnectionFailed(f"{refusal} See the broker's log.")
+
+    def _on_connect(self, _client: Client, _data: Any, _flags: Any, reason: ReasonCode, _properties: Any) -> None:
+        self._answer = reason
+
+    def _on_publish(self, _client: Client, _data: Any, number: int, reason: ReasonCode, _properties: Any) -> None:
+        self._acknowledgements.append((number, reason))
+
+
+def _explain(error: OSError) -> str:
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return (
+            f"its certificate is not trusted ({error.verify_message.rstrip('.')}). "
+            "Give its CA with --broker-ca-file, and check the host name and this computer's clock."
+        )
+    if isinstance(error, ssl.SSLError | ConnectionResetError):
+        return "it broke off the TLS handshake. Check that this port takes mqtts://."
+    if isinstance(error, socket.gaierror):
+        return "its host name is not known. Check the spelling and the network."
+    if isinstance(error, ConnectionRefusedError):
+        return "connection refused. Start the broker, or check the port."
+    return f"{(error.strerror or str(error)).lower()}. Check the address and the network."

@@ -1,0 +1,70 @@
+"""What the hub hands its results to, and the sink for a hub without a broker."""
+
+import sys
+from dataclasses import dataclass
+from typing import Protocol
+
+from edge.events import Event, to_json
+
+
+@dataclass(frozen=True)
+class OutboxHealth:
+    """`waiting` is the present depth; the others count since the start."""
+
+    waiting: int = 0
+    dropped: int = 0
+    refused: int = 0
+
+
+class Sink(Protocol):
+    """No method but `close` may wait for the network."""
+
+    def start(self) -> None:
+        """Begin to connect."""
+
+    def announce_ready(self) -> None:
+        """Tell subscribers that the hub works."""
+
+    def send(self, event: Event) -> None:
+        """Deliver an event, now or later."""
+
+    def send_health(self, payload: bytes) -> None:
+        """Deliver a health message, unless a newer one comes first."""
+
+    def health(self) -> OutboxHealth:
+        """The state of the outbox."""
+
+    def problems(self) -> dict[str, str]:
+        """What is wrong now, by subject."""
+
+    def close(self) -> None:
+        """Deliver what a moment allows, and tell subscribers that the hub is gone."""
+
+
+class JsonLinesSink:
+    """Prints each event on stdout. Status and problems are in the log."""
+
+    def start(self) -> None:
+        """There is nothing to connect to."""
+
+    def announce_ready(self) -> None:
+        """Stdout holds events alone."""
+
+    def send(self, event: Event) -> None:
+        """Print one line, at once."""
+        sys.stdout.buffer.write(to_json(event) + b"\n")
+        sys.stdout.buffer.flush()
+
+    def send_health(self, payload: bytes) -> None:
+        """Stdout holds events alone."""
+
+    def health(self) -> OutboxHealth:
+        """Nothing ever waits."""
+        return OutboxHealth()
+
+    def problems(self) -> dict[str, str]:
+        """A failure to print ends the hub instead."""
+        return {}
+
+    def close(self) -> None:
+        """Everything is printed already."""

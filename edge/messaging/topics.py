@@ -1,0 +1,22 @@
+"""The topics of a hub. Names in them were checked by edge.config."""
+
+from edge.events import Event
+
+ROOT = "surefoot"
+ONLINE = b"online"
+OFFLINE = b"offline"
+
+
+def status_topic(hub: str) -> str:
+    """Holds a retained ONLINE or OFFLINE."""
+    return f"{ROOT}/{hub}/status"
+
+
+def health_topic(hub: str) -> str:
+    """Carries the periodic state of sensors and outbox."""
+    return f"{ROOT}/{hub}/health"
+
+
+def event_topic(event: Event) -> str:
+    """Where an event is published."""
+    return f"{ROOT}/{event.hub}/{event.wearer}/{event.kind}"
