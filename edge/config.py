@@ -14,6 +14,7 @@ import msgspec
 from edge.dsp.axes import GivenAxes
 from edge.errors import InputError, suggest
 from edge.placements import DEFAULT_PLACEMENT, MAX_SENSORS_PER_WEARER
+from edge.sensors.ports import DEFAULT_BAUD
 from edge.sensors.protocols import DecoderOptions, find_protocol
 from edge.units import Units
 
@@ -35,7 +36,7 @@ class SensorConfig(msgspec.Struct, frozen=True, kw_only=True):
 
     port: str
     protocol: str = "text"
-    baud: int = 115200
+    baud: int = DEFAULT_BAUD
     units: str | None = None
     columns: str | None = None
     rate_hz: float | None = None
@@ -51,8 +52,7 @@ class SensorConfig(msgspec.Struct, frozen=True, kw_only=True):
         if self.rate_hz is not None and not MIN_RATE_HZ <= self.rate_hz <= MAX_RATE_HZ:
             raise InputError(f"A rate of {self.rate_hz:g} Hz cannot be used. Give {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz.")
         check_name("placement", self.placement)
-        find_protocol(self.protocol)
-        self.decoder_options()
+        find_protocol(self.protocol).decoder(self.decoder_options())
         self.axes()
 
     def decoder_options(self) -> DecoderOptions:
@@ -86,12 +86,15 @@ class HubConfig(msgspec.Struct, frozen=True, kw_only=True):
     broker_user: str | None = None
     broker_password_file: Path | None = None
     broker_ca_file: Path | None = None
+    mqtt_version: str | None = None
     state_dir: Path | None = None
     models: tuple[Path, ...] = ()
     wearers: tuple[WearerConfig, ...]
 
     def __post_init__(self) -> None:
         check_name("hub", self.hub)
+        if self.mqtt_version not in (None, "5", "3.1.1"):
+            raise InputError(f"MQTT version {self.mqtt_version!r} is not supported. Use 5 or 3.1.1, or leave it out.")
         if not self.wearers:
             raise InputError("There is no wearer. Add a [[wearers]] table with a [[wearers.sensors]] table.")
         if name := _repeated(wearer.name for wearer in self.wearers):
@@ -124,7 +127,7 @@ def load_config(path: Path | str) -> HubConfig:
     try:
         data = path.read_bytes()
         is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        table = tomllib.loads(data.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        table = tomllib.loads(re.sub(r"\r\n?", "\n", data.decode("utf-16" if is_utf16 else "utf-8-sig")))
         config: HubConfig = _Reader(path.absolute().parent).build(HubConfig, table, place="")
     except OSError as error:
         raise InputError(f"Cannot read the configuration {path}: {error.strerror}. Check the path.") from None
@@ -132,7 +135,7 @@ def load_config(path: Path | str) -> HubConfig:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}: line {line} is not UTF-8 text. Save the file as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Text values need straight quotes.") from None
+        raise InputError(f'{path} is not valid TOML: {error}. Write key = "text" with plain quotes.') from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     return config

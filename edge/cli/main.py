@@ -49,8 +49,8 @@ def _dispatch(arguments: list[str]) -> int:
         module.add_arguments(command)
         command.set_defaults(_run=module.run, _parser=command)
     args, unknown = parser.parse_known_args(arguments)
-    if unknown:
-        getattr(args, "_parser", parser).error(f"does not know {' '.join(unknown)}")
+    if unknown:  # The value is left out of the message: it could be a password.
+        getattr(args, "_parser", parser).error(f"does not know {unknown[0].partition('=')[0]}")
     if not hasattr(args, "_run"):
         parser.print_help(sys.stderr)
         return InputError.exit_status

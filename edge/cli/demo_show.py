@@ -1,0 +1,148 @@
+"""The demo's course: start the parts, play the wearer, print what arrives, and clear up."""
+
+import contextlib
+import json
+import os
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from edge.cli.demo_broker import LOOPBACK, broker_is_installed, embedded_broker, subscription
+from edge.cli.demo_lines import event_line
+from edge.errors import SurefootError
+from edge.messaging.broker import PASSWORD_VARIABLE
+from edge.messaging.topics import ROOT, health_topic, status_topic
+from edge.sensors.protocols import find_protocol
+from edge.simulate.player import play
+from edge.simulate.port import VirtualPort
+from edge.simulate.script import TRANSITION, true_labels
+from edge.simulate.wearer import synthetic_wearer
+
+HUB, WEARER, PROTOCOL = "demo", "synthetic", "text"
+_START_TIMEOUT_S = 600.0  # A small board compiles for minutes, once.
+_STOP_TIMEOUT_S = 15.0
+_NO_BROKER = (
+    "Running without a broker: the events come from the hub's output, not over MQTT.\n"
+    "For the embedded broker, run `pip install amqtt` (Surefoot's demo extra)."
+)
+
+
+class _Screen:
+    """Other threads hand in what they receive. Only the main thread prints, so that a closed pipe ends the demo."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.offline = False
+        self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
+        self._script = deque(true_labels())
+
+    def take_message(self, topic: str, payload: bytes) -> None:
+        if topic == status_topic(HUB):
+            self._inbox.put(partial(self._print_status, payload.decode()))
+        elif topic != health_topic(HUB):
+            self.take_event(payload)
+
+    def take_event(self, payload: bytes) -> None:
+        self._inbox.put(partial(self._print_event, payload))
+
+    def take_log(self, line: bytes) -> None:
+        self._inbox.put(partial(_say, f"hub: {line.decode(errors='replace').rstrip()}"))
+
+    def print_until(self, done: Callable[[], bool], timeout_s: float) -> None:
+        deadline_s = time.monotonic() + timeout_s
+        while time.monotonic() < deadline_s and not (done() and self._inbox.empty()):
+            with contextlib.suppress(queue.Empty):
+                self._inbox.get(timeout=0.1)()
+
+    def _print_status(self, status: str) -> None:
+        self.offline = status == "offline"
+        _say(f"{status_topic(HUB)}: {status}")
+
+    def _print_event(self, payload: bytes) -> None:
+        event = json.loads(payload)
+        while self._script and self._script[0].start_s <= (event["start_s"] + event["end_s"]) / 2:
+            label = self._script.popleft().label
+            _say(f"-- script: {'changing posture' if label == TRANSITION else label}")
+        self.counts[event["kind"]] += 1
+        _say(event_line(event))
+
+
+def show(speed: float) -> None:
+    """Raises SurefootError unless the hub gave results and stopped cleanly."""
+    _say("Surefoot demo. The wearer is synthetic, and wears one crooked IMU at the waist; the hub is the real one.")
+    screen, samples = _Screen(), synthetic_wearer()
+    with contextlib.ExitStack() as stack:
+        state_dir = stack.enter_context(tempfile.TemporaryDirectory(prefix="surefoot-demo-"))
+        port = stack.enter_context(VirtualPort())
+        flags = ["--port", port.path, "--protocol", PROTOCOL, "--hub", HUB, "--wearer", WEARER]
+        if with_broker := broker_is_installed():
+            broker_port = stack.enter_context(embedded_broker())
+            stack.enter_context(subscription(broker_port, screen.take_message))
+            flags += ["--broker", f"mqtt://{LOOPBACK}:{broker_port}", "--mqtt-version", "3.1.1"]
+            _say(f"To listen in:  mosquitto_sub -h {LOOPBACK} -p {broker_port} -v -t '{ROOT}/#'")
+        else:
+            _say(_NO_BROKER)
+        _say(f"Starting:      surefoot run {' '.join(flags)}\n")
+        hub, readers = stack.enter_context(_hub_process([*flags, "--state-dir", state_dir], screen))
+
+        screen.print_until(lambda: port.has_listener or hub.poll() is not None, _START_TIMEOUT_S)
+        encoder = find_protocol(PROTOCOL).encoder()
+        player = _start(partial(play, samples, port, encoder, speed=speed, stop=port.stop))
+        stack.callback(player.join)
+        stack.callback(port.stop.set)
+        script_s = true_labels()[-1].end_s
+        screen.print_until(lambda: not player.is_alive() or hub.poll() is not None, script_s / speed + 60)
+
+        hub.terminate()
+        screen.print_until(lambda: not any(reader.is_alive() for reader in readers), _STOP_TIMEOUT_S)
+        if with_broker:
+            screen.print_until(lambda: screen.offline, 2.0)
+    if hub.returncode != 0 or not screen.counts:
+        outcome = f"ended with status {hub.returncode}" if hub.returncode else "gave no results"
+        raise SurefootError(f"The demo failed: the hub {outcome}. Its log is above.")
+    counts = ", ".join(f"{count} {kind}" for kind, count in screen.counts.items())
+    _say(f"\nDone. Events from {script_s:.0f} s of synthetic movement: {counts}.")
+    _say("With a sensor of your own:  surefoot run --port /dev/ttyUSB0 --broker mqtt://localhost:1883")
+
+
+@contextlib.contextmanager
+def _hub_process(flags: list[str], screen: _Screen) -> Iterator[tuple[subprocess.Popen[bytes], list[threading.Thread]]]:
+    """`surefoot run` in a process of its own, and the threads that read its output."""
+    command = [sys.executable, "-P", "-m", "edge", "run", *flags]  # -P: a folder here named edge is not ours.
+    environment = {name: value for name, value in os.environ.items() if name != PASSWORD_VARIABLE}
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=pipe, stderr=pipe, env=environment) as hub:
+        outputs = ((hub.stdout, screen.take_event), (hub.stderr, screen.take_log))
+        readers = [_start(partial(_pass_on, stream or (), take)) for stream, take in outputs]
+        try:
+            yield hub, readers
+        finally:
+            try:
+                hub.terminate()
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    hub.wait(_STOP_TIMEOUT_S)
+            finally:
+                hub.kill()
+                for reader in readers:
+                    reader.join()
+
+
+def _pass_on(lines: Iterable[bytes], take: Callable[[bytes], None]) -> None:
+    for line in lines:
+        take(line)
+
+
+def _start(job: Callable[[], object]) -> threading.Thread:
+    thread = threading.Thread(target=job, daemon=True)
+    thread.start()
+    return thread
+
+
+def _say(text: str) -> None:
+    print(text, flush=True)

@@ -1,0 +1,81 @@
+"""`surefoot run`: the hub."""
+
+import argparse
+import contextlib
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from edge.errors import InputError
+
+if TYPE_CHECKING:
+    from edge.config import HubConfig
+
+HELP = "Run the hub: read the sensors, analyse, and publish over MQTT"
+
+# Each flag is stored under the name of its key in the configuration file.
+_SENSOR_KEYS = ("port", "protocol", "baud", "units", "columns", "rate_hz", "placement", "up", "forward")
+_BROKER_KEYS = ("broker", "broker_user", "broker_password_file", "broker_ca_file", "mqtt_version")
+_HUB_KEYS = ("hub", *_BROKER_KEYS, "state_dir", "models")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Defaults are left to edge.config, so that a flag that was given can be told from one that was not."""
+    parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML file, for several sensors or wearers")
+    parser.add_argument("--verbose", action="store_true", help="also log the traceback of an unexpected failure")
+    flag = parser.add_argument_group("one sensor, instead of --config").add_argument
+    flag("--port", help="the serial port, such as /dev/ttyUSB0")
+    flag("--protocol", help="what the sensor sends, such as text or witmotion (default: text)")
+    flag("--baud", type=int, help="(default: 115200)")
+    flag("--units", help="of the text protocol's numbers, such as m/s2,rad/s or g,deg/s")
+    flag("--columns", help="the order of the text protocol's numbers")
+    flag("--rate", dest="rate_hz", type=float, metavar="HZ", help="of a sensor without a clock (default: measured)")
+    flag("--placement", help="where the sensor is worn (default: waist)")
+    flag("--up", metavar="AXIS", help="the sensor's axis that points up, such as +x (default: found from gravity)")
+    flag("--forward", metavar="AXIS", help="the axis that points forward (default: found from walking)")
+    flag("--wearer", metavar="NAME", help="the wearer's name in topics (default: wearer)")
+    flag = parser.add_argument_group("the hub; these override --config").add_argument
+    flag("--hub", metavar="NAME", help="the hub's name in topics (default: hub)")
+    flag("--broker", metavar="URL", help="mqtt://host:port or mqtts://host:port (default: print JSON Lines)")
+    flag("--broker-user", metavar="NAME", help="its password comes from SUREFOOT_BROKER_PASSWORD or a file")
+    flag("--broker-password-file", type=Path, metavar="FILE")
+    flag("--broker-ca-file", type=Path, metavar="FILE", help="for mqtts (default: the system's authorities)")
+    flag("--mqtt-version", metavar="VERSION", help="5 or 3.1.1 (default: try 5, then 3.1.1)")
+    flag("--state-dir", type=Path, metavar="DIR", help="(default: ~/.local/state/surefoot/HUB)")
+    flag("--model", dest="models", type=Path, action="append", metavar="DIR", help="your own bundle; may be repeated")
+
+
+def run(args: argparse.Namespace) -> int:
+    """Stopping is how a hub ends, so it is a success."""
+    with contextlib.suppress(KeyboardInterrupt):
+        from edge.hub.service import serve
+
+        config = config_from(args)
+        logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s", datefmt="%H:%M:%S")
+        logging.getLogger("edge").setLevel(logging.DEBUG if args.verbose else logging.INFO)
+        serve(config)
+    return 0
+
+
+def config_from(args: argparse.Namespace) -> "HubConfig":
+    """The settings that the flags, and the file they name, add up to."""
+    import msgspec
+
+    from edge.config import HubConfig, SensorConfig, WearerConfig, load_config
+
+    sensor, hub = _given(args, _SENSOR_KEYS), _given(args, _HUB_KEYS)
+    wearer = {} if args.wearer is None else {"name": args.wearer}
+    if "models" in hub:
+        hub["models"] = tuple(hub["models"])
+    if args.config is not None:
+        if sensor or wearer:
+            key = next(iter(sensor), "wearer").removesuffix("_hz")
+            raise InputError(f"--{key} cannot be used with --config. Set it in {args.config} instead.")
+        return HubConfig(**msgspec.structs.asdict(load_config(args.config)) | hub)
+    if "port" not in sensor:
+        raise InputError("No sensor is given. Use --port /dev/ttyUSB0 or --config hub.toml, or try `surefoot demo`.")
+    return HubConfig(wearers=(WearerConfig(sensors=(SensorConfig(**sensor),), **wearer),), **hub)
+
+
+def _given(args: argparse.Namespace, keys: tuple[str, ...]) -> dict[str, Any]:
+    return {key: value for key in keys if (value := getattr(args, key)) is not None}

@@ -1,0 +1,1 @@
+"""The live process: serial ports in, events and health out."""

@@ -1,0 +1,86 @@
+"""The life of the hub process: start-up, signals and shutdown."""
+
+import logging
+import os
+import signal
+from types import FrameType
+
+from edge.config import HubConfig
+from edge.errors import InputError
+from edge.hub.state import hold_state_dir
+from edge.messaging.broker import Broker
+from edge.messaging.outbox import MemoryOutbox
+from edge.messaging.publisher import Publisher
+from edge.messaging.sink import JsonLinesSink, Sink
+
+log = logging.getLogger(__name__)
+
+_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
+
+class _Shutdown:
+    """Handles Ctrl-C and SIGTERM."""
+
+    def __init__(self, sink: Sink) -> None:
+        self.starting = True
+        self.requested = False
+        self._sink = sink
+        for number in _SIGNALS:
+            signal.signal(number, self._handle)
+
+    def ignore_signals(self) -> None:
+        """Python drops its handlers while it exits, and a second Ctrl-C would then spoil a clean stop."""
+        for number in _SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+
+    def _handle(self, _number: int, _frame: FrameType | None) -> None:
+        repeated, self.requested = self.requested, True
+        if self.starting and not repeated:
+            # No sample is read yet. Imports and the compiler are too slow to wait for, and swallow exceptions.
+            try:
+                _close(self._sink)
+            finally:
+                os._exit(0)
+
+
+def serve(config: HubConfig) -> None:
+    """Run a hub until Ctrl-C or SIGTERM."""
+    for warning in config.warnings():
+        log.warning("%s", warning)
+    with hold_state_dir(config.state_dir, config.hub):
+        sink = _choose_sink(config)
+        log.info("Loading the models. The first start also compiles the kernels, and takes longer.")
+        sink.start()
+        shutdown = _Shutdown(sink)
+        try:
+            from edge.hub.loop import Hub  # Slow, so it comes after the signal handlers.
+
+            hub = Hub(config, sink)
+            shutdown.starting = False
+            hub.run(lambda: shutdown.requested)
+        finally:
+            shutdown.starting = False
+            _close(sink)
+            shutdown.ignore_signals()
+
+
+def _choose_sink(config: HubConfig) -> Sink:
+    user, password_file, ca_file = config.broker_user, config.broker_password_file, config.broker_ca_file
+    if config.broker is not None:
+        broker = Broker.parse(config.broker, user=user, password_file=password_file, ca_file=ca_file)
+        return Publisher(broker, hub=config.hub, outbox=MemoryOutbox(), version=config.mqtt_version)
+    if user or password_file or ca_file or config.mqtt_version:
+        raise InputError("Settings for a broker are given, but no broker. Add one, as in --broker mqtt://host.")
+    return JsonLinesSink()
+
+
+def _close(sink: Sink) -> None:
+    sink.close()
+    outbox = sink.health()
+    if outbox.waiting or outbox.dropped:
+        log.warning(
+            "Events that never reached the broker: %d still waiting, %d dropped from the full outbox.",
+            outbox.waiting,
+            outbox.dropped,
+        )
+    log.info("Stopped.")

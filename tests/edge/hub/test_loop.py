@@ -1,0 +1,72 @@
+import json
+import threading
+
+import pytest
+
+from device_tests.streams import send
+from device_tests.waiting import wait_until
+from edge.config import HubConfig, SensorConfig, WearerConfig
+from edge.hub import loop
+from edge.messaging.sink import JsonLinesSink, OutboxHealth
+from edge.pipeline import Pipeline
+from edge.sensors.link import SensorLink
+from edge.simulate.port import VirtualPort
+from edge.simulate.wearer import synthetic_wearer
+
+
+class KeepingSink(JsonLinesSink):
+    def __init__(self):
+        self.events, self.newest_health, self.outbox = [], {"problems": []}, OutboxHealth()
+
+    def send(self, event):
+        self.events.append(event)
+
+    def send_health(self, payload):
+        self.newest_health = json.loads(payload)
+
+    def health(self):
+        return self.outbox
+
+    def has_problem(self, text):
+        return any(text in problem for problem in self.newest_health["problems"])
+
+
+@pytest.fixture
+def running(monkeypatch):
+    """A hub in a thread, with its sink and its one port."""
+    monkeypatch.setattr(loop, "HEALTH_EVERY_S", 0.5)
+    sink, stop = KeepingSink(), threading.Event()
+    with VirtualPort() as port:
+        hub = loop.Hub(HubConfig(wearers=(WearerConfig(sensors=(SensorConfig(port=port.path),)),)), sink)
+        thread = threading.Thread(target=hub.run, args=[stop.is_set])
+        thread.start()
+        yield sink, port
+        stop.set()
+        thread.join()
+
+
+@pytest.mark.parametrize(("part", "method"), [(Pipeline, "push"), (SensorLink, "read")])
+def test_an_unexpected_failure_is_reported_and_results_resume(running, monkeypatch, part, method):
+    def fail(*_):
+        raise ZeroDivisionError("on purpose")
+
+    (sink, port), samples = running, synthetic_wearer(script=[("standing", 20)])
+    send(samples[:1000], port)
+    wait_until(lambda: sink.events)
+    with monkeypatch.context() as patch:
+        patch.setattr(part, method, fail)
+        if part is Pipeline:
+            send(samples[1000:1010], port)
+        wait_until(lambda: sink.has_problem("on purpose"))
+    before = len(sink.events)
+
+    send(samples[1010:], port)
+    wait_until(lambda: len(sink.events) > before + 3)
+    assert len({event.id for event in sink.events}) == len(sink.events)
+
+
+def test_dropped_events_are_a_problem_until_the_dropping_ends(running, caplog):
+    sink, _ = running
+    sink.outbox = OutboxHealth(waiting=5, dropped=2)
+    wait_until(lambda: "oldest events are being dropped" in caplog.text)
+    wait_until(lambda: not sink.has_problem("outbox") and sink.newest_health.get("outbox", {}).get("dropped") == 2)
