@@ -29,6 +29,10 @@ class Event(msgspec.Struct, kw_only=True, tag_field="kind"):
         """The `kind` field of the JSON object, and the last level of its topic."""
         return str(self.__struct_config__.tag)
 
+    def shift(self, by_s: float) -> None:
+        """Move every moment in the event along the stream's clock."""
+        self.start_s, self.end_s = round(self.start_s + by_s, 4), round(self.end_s + by_s, 4)
+
 
 class Activity(Event, kw_only=True, tag="activity"):
     """What the wearer did during one second."""

@@ -41,6 +41,7 @@ class Frames:
     flags: Ints
     mounting: Mounting
     ends_segment: bool = False
+    problem: str | None = None  # Why the frames are implausible, as the end of a sentence.
 
     def __len__(self) -> int:
         return len(self.values)

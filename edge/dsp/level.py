@@ -12,6 +12,8 @@ LEVEL_FRAMES = 6 * FRAME_RATE_HZ
 _MIN_TRAVEL_M = 0.12
 _FULL_TRAVEL_M = 0.3
 _MIN_TILT_RAD = math.radians(10)  # People lean to sit and to rise; in a lift they do not.
+_TRAVEL_PER_TILT_M = 0.25  # Sitting up from lying lifts the sensor too, by about this times the chord of the tilt.
+_AFTER_LYING = -0.5
 _MOVING_M_S = 0.04
 _SETTLED_FRAMES = 12
 
@@ -94,7 +96,8 @@ def _last_travel(frames: Floats) -> tuple[float, int]:
                     for c in range(6, 9):
                         apart += (frames[i, c] - frames[j, c]) ** 2
                     tilt_rad = max(tilt_rad, math.sqrt(apart))
-            if tilt_rad > _MIN_TILT_RAD:
+            net_tilt = math.sqrt(((frames[-1, 6:9] - frames[0, 6:9]) ** 2).sum())
+            if tilt_rad > _MIN_TILT_RAD and abs(height_m) > _TRAVEL_PER_TILT_M * net_tilt:
                 travel_m, fastest = height_m, start + int(np.argmax(np.abs(velocity[start:stop])))
         start = stop
     return travel_m, fastest
@@ -107,18 +110,32 @@ class Level:
         self.value = 0.0
         self._decided_at = -math.inf
 
-    def update(self, recent: Floats, stop: int, *, stepping: bool) -> None:
+    @property
+    def is_up(self) -> bool:
+        """Whether the wearer has clearly risen or walked."""
+        return self.value > 0.7
+
+    def stepped(self, frame: int) -> None:
+        """The wearer was stepping in the seconds before `frame`."""
+        self.value, self._decided_at = 1.0, frame - 2 * FRAME_RATE_HZ
+
+    def lay(self, frame: int) -> None:
+        """The wearer lies. Getting up from there is too slow to measure well, so the evidence is weak."""
+        self.value, self._decided_at = _AFTER_LYING, frame
+
+    def forget(self, frame: int) -> None:
+        """What moved before `frame` was not the wearer."""
+        self.value, self._decided_at = 0.0, frame
+
+    def look_for_travel(self, recent: Floats, stop: int) -> None:
         """Take up to LEVEL_FRAMES frames, which end before frame `stop`."""
-        if stepping:
-            self.value, self._decided_at = 1.0, stop - 2 * FRAME_RATE_HZ
-        elif len(recent) >= 3 * FRAME_RATE_HZ:
-            travel_m, row = _last_travel(recent)
-            frame = stop - len(recent) + row
-            if row < 0 or frame < self._decided_at - FRAME_RATE_HZ // 2:
-                return
-            value = min(max(travel_m / _FULL_TRAVEL_M, -1.0), 1.0)
-            if value * self.value > 0:
-                value = math.copysign(max(abs(value), abs(self.value)), value)
-            elif frame < self._decided_at + 2 * FRAME_RATE_HZ and abs(value) < 0.7 * abs(self.value):
-                return
-            self.value, self._decided_at = value, frame
+        travel_m, row = _last_travel(recent)
+        frame = stop - len(recent) + row
+        if row < 0 or frame < self._decided_at - FRAME_RATE_HZ // 2:
+            return
+        value = min(max(travel_m / _FULL_TRAVEL_M, -1.0), 1.0)
+        if value * self.value > 0:
+            value = math.copysign(max(abs(value), abs(self.value)), value)
+        elif frame < self._decided_at + 2 * FRAME_RATE_HZ and abs(value) < 0.7 * abs(self.value):
+            return
+        self.value, self._decided_at = value, frame

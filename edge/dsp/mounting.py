@@ -13,6 +13,8 @@ _MOVED_DEG = 25.0
 _NOT_AS_GIVEN_DEG = 45.0
 _TURNED_DEG = 55.0
 _REVERSED_DEG = 135.0
+_SETTLE_SECONDS = 6  # A posture held for less may be the sensor in a hand, on its way to the belt.
+_SAME_POSTURE_DEG = 20.0
 _CLEAR_THRUST = 0.3
 _CONFIRM_SECONDS = {"tilted": 3, "turned": 8, "reversed": 25}
 
@@ -39,13 +41,13 @@ class _Walk:
 
 
 class MountingFinder:
-    """Until the wearer walks, the given axes hold, or else the first posture is assumed to be upright."""
+    """Until the wearer walks, the given axes hold, or else the first settled posture counts as upright."""
 
     def __init__(self, given: GivenAxes) -> None:
         self._given = given
         self._walk, self._other_walk = _Walk(), _Walk()
         self.mounting: Mounting | None = None
-        self.times_moved = 0
+        self.times_moved = self._seconds_held = 0
         self.forget()
 
     def forget(self) -> None:
@@ -56,10 +58,15 @@ class MountingFinder:
         elif self.mounting is not None:
             self.mounting = replace(self.mounting, up_basis=Basis.ASSUMED, forward_basis=Basis.ASSUMED)
 
+    def unsettle(self) -> None:
+        """The sensor is in a hand, so the posture assumed so far says nothing."""
+        self._seconds_held = 0
+
     def update(self, up: Floats, rhythm: Rhythm | None, *, stood_up: bool) -> Mounting:
         """Take a second: its up vector, any rhythm of steps, and whether the wearer has come to rest after rising."""
-        if self.mounting is None or (stood_up and self.mounting.up_basis is Basis.ASSUMED):
-            self.mounting = Mounting.from_directions(up, None, Basis.ASSUMED, Basis.ASSUMED)
+        if self.mounting is None or self.mounting.up_basis is Basis.ASSUMED:
+            self.mounting = self._assume(up, rhythm, stood_up=stood_up)
+            return self.mounting
         if rhythm is None:
             return self.mounting
         conflict = self._conflict(self.mounting, rhythm)
@@ -80,10 +87,26 @@ class MountingFinder:
             self.mounting = Mounting.from_directions(self._walk.up, self._walk.forward, Basis.WALKING, Basis.WALKING)
         return self.mounting
 
+    def _assume(self, up: Floats, rhythm: Rhythm | None, *, stood_up: bool) -> Mounting:
+        """The best guess until there have been enough steps to be sure."""
+        guess = self.mounting
+        if guess is None or stood_up or self._seconds_held < _SETTLE_SECONDS:
+            same = guess is not None and angle_deg(guess.up, up) < _SAME_POSTURE_DEG
+            self._seconds_held = _SETTLE_SECONDS if stood_up else self._seconds_held + 1 if same else 1
+            guess = Mounting.from_directions(up, None, Basis.ASSUMED, Basis.ASSUMED)
+        if rhythm is None:
+            self._walk = _Walk()
+            return guess
+        self._walk.add(rhythm)
+        sure = self._walk.seconds >= _CONFIRM_SECONDS["tilted"]
+        if not sure and angle_deg(guess.up, rhythm.up) > _NOT_AS_GIVEN_DEG:
+            return guess
+        self._seconds_held += 2
+        basis = Basis.WALKING if sure else Basis.ASSUMED
+        return Mounting.from_directions(self._walk.up, self._walk.forward, basis, Basis.WALKING)
+
     def _conflict(self, mounting: Mounting, rhythm: Rhythm) -> str | None:
         """How these steps disagree with the mounting, if they do."""
-        if mounting.up_basis is Basis.ASSUMED:
-            return None
         loose = mounting.up_basis is Basis.GIVEN or rhythm.running
         if angle_deg(mounting.up, rhythm.up) > (_NOT_AS_GIVEN_DEG if loose else _MOVED_DEG):
             return "tilted"

@@ -79,7 +79,8 @@ class Plausibility:
         self._alive.update(_FROZEN if change < 1e-9 else None, sound=True)
 
         size_g, resting = size / GRAVITY_M_S2, spread < 0.05 * size
-        wrong = abs(size_g - 1) > 0.15 if resting else not 0.55 < size_g < 2.5
+        # Uncalibrated sensors read up to a fifth off; a wrong range is off by a factor of two.
+        wrong = abs(size_g - 1) > 0.3 if resting else not 0.55 < size_g < 2.5
         weightless = steady < 0.4 * size and rate < 2.5
         self._acc.update(_acceleration_fault(size) if wrong or weightless else None, sound=True)
         if wrong:

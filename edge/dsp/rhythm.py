@@ -38,7 +38,9 @@ def _measure(frames: Floats) -> tuple[Floats, Floats, float, float, float]:
     # Heel impacts differ from step to step; the bounce below about 3 Hz does not.
     smooth = np.zeros(count - 4)
     for i in range(count - 4):
-        smooth[i] = (vertical[i] + 3 * vertical[i + 1] + 4 * vertical[i + 2] + 3 * vertical[i + 3] + vertical[i + 4]) / 12
+        smooth[i] = (
+            vertical[i] + 3 * vertical[i + 1] + 4 * vertical[i + 2] + 3 * vertical[i + 3] + vertical[i + 4]
+        ) / 12
     smooth -= smooth.mean()
 
     regularity, dipped = 0.0, False

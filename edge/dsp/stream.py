@@ -6,8 +6,9 @@ import numpy as np
 
 from edge.arrays import Floats, Ints
 from edge.dsp.axes import NOT_GIVEN, GivenAxes, Mounting
+from edge.dsp.cues import is_handled, is_lying, is_resting
 from edge.dsp.device_clock import Timed
-from edge.dsp.frames import COLUMNS, FRAME_RATE_HZ, GYR, LEVEL, UP, Frames
+from edge.dsp.frames import COLUMNS, FRAME_RATE_HZ, LEVEL, UP, Frames
 from edge.dsp.level import LEVEL_FRAMES, Level
 from edge.dsp.mounting import MountingFinder
 from edge.dsp.orientation import Orientation
@@ -16,14 +17,14 @@ from edge.dsp.resample import MAX_GAP_S, MIN_RATE_HZ, Resampled, Resampler
 from edge.dsp.rhythm import RHYTHM_FRAMES, find_rhythm
 
 _FORGET_MOUNTING_S = 60.0
-_RESTING_RAD_S = 0.15
+_PUTTING_ON_FRAMES = 45 * FRAME_RATE_HZ
 
 
 class _Segment:
     """What starts afresh after a long gap."""
 
     def __init__(self, first_time_s: float) -> None:
-        self.next_frame = math.ceil(first_time_s * FRAME_RATE_HZ - 1e-6)
+        self.first_frame = self.next_frame = math.ceil(first_time_s * FRAME_RATE_HZ - 1e-6)
         self.resampler = Resampler(self.next_frame)
         self.orientation: Orientation | None = None
         self.level = Level()
@@ -127,14 +128,28 @@ class SensorStream:
             segment.orientation = Orientation(raw[0], self._bias_rad_s)
         values = np.zeros((count, COLUMNS))
         values[:, :LEVEL] = segment.orientation.push(raw)
-        segment.recent = recent = np.concatenate([segment.recent, values])[-LEVEL_FRAMES:]
+        segment.recent = np.concatenate([segment.recent, values])[-LEVEL_FRAMES:]
 
-        usable = len(recent) >= RHYTHM_FRAMES and not self._plausibility.flags
-        rhythm = find_rhythm(recent[-RHYTHM_FRAMES:]) if usable else None
-        was_up = segment.level.value > 0.8
-        segment.level.update(recent, segment.next_frame, stepping=rhythm is not None)
+        mounting = self._follow_body(segment)
         values[:, LEVEL] = segment.level.value
-        segment.risen = segment.level.value > 0.8 and (segment.risen or not was_up)
-        stood_up = segment.risen and float(np.abs(values[:, GYR]).max()) < _RESTING_RAD_S
+        return Frames(start, values, flags, mounting, problem=self._plausibility.problem)
+
+    def _follow_body(self, segment: _Segment) -> Mounting:
+        """Bring the level and the mounting up to date with the newest frames."""
+        seconds, level = segment.recent[-RHYTHM_FRAMES:], segment.level
+        usable = len(seconds) == RHYTHM_FRAMES and not self._plausibility.flags
+        rhythm = find_rhythm(seconds) if usable else None
+        was_up = level.is_up
+        if rhythm is not None:
+            level.stepped(segment.next_frame)
+        elif segment.next_frame < segment.first_frame + _PUTTING_ON_FRAMES and is_handled(seconds):
+            level.forget(segment.next_frame)
+            self.finder.unsettle()
+        elif usable and self.mounting is not None and is_lying(seconds, self.mounting.up):
+            level.lay(segment.next_frame)
+        elif usable:
+            level.look_for_travel(segment.recent, segment.next_frame)
+        segment.risen = level.is_up and (segment.risen or not was_up)
+        stood_up = segment.risen and is_resting(seconds[-FRAME_RATE_HZ:])
         segment.risen &= not stood_up
-        return Frames(start, values, flags, self.finder.update(values[-1, UP], rhythm, stood_up=stood_up))
+        return self.finder.update(seconds[-1, UP], rhythm, stood_up=stood_up)

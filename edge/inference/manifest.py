@@ -1,0 +1,59 @@
+"""The `manifest.json` of a model bundle."""
+
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec import Meta
+
+FORMAT_VERSION = 1
+MANIFEST_FILE = "manifest.json"
+MODEL_FILE = "model.tflite"
+
+Quantity = Literal["acceleration", "angular_rate"]
+
+
+class Preprocessing(msgspec.Struct, kw_only=True, frozen=True):
+    """How frames become the model's input. `unchecked` quantities were absent or odd in the training data itself."""
+
+    features: str
+    version: int
+    frame_rate_hz: int
+    placements: Annotated[tuple[str, ...], Meta(min_length=1)]
+    steps: Annotated[int, Meta(ge=1)]
+    unchecked: tuple[Quantity, ...] = ()
+
+
+class TrainingSet(msgspec.Struct, kw_only=True, frozen=True):
+    """Data that a model was fitted to."""
+
+    name: str
+    licence: str
+    people: tuple[str, ...]
+
+
+class Manifest(msgspec.Struct, kw_only=True):
+    """What a model is, what it takes and gives, where it comes from and how good it is."""
+
+    format_version: int = FORMAT_VERSION
+    name: str
+    task: str
+    architecture: str
+    preprocessing: Preprocessing
+    inputs: tuple[str, ...]
+    classes: tuple[str, ...] = ()
+    output_shape: tuple[int, ...]
+    constants: dict[str, list[float]] = {}  # Fitted numbers that the task needs beside the network.
+    sha256: dict[str, str] = {}
+    reference_output: tuple[float, ...] = ()
+    training_data: tuple[TrainingSet, ...] = ()
+    training: dict[str, Any] = {}
+    quality: dict[str, Any] = {}
+
+    @property
+    def input_shape(self) -> tuple[int, int]:
+        """Steps by channels."""
+        return self.preprocessing.steps, len(self.inputs)
+
+    def to_json(self) -> bytes:
+        """The file's content."""
+        return msgspec.json.format(msgspec.json.encode(self), indent=1) + b"\n"

@@ -1,0 +1,178 @@
+"""One wearer's samples to events. It does no I/O and reads no clock, so the hub and `analyze` agree."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from edge.analysis.registry import Models, load_models, start_analyses
+from edge.dsp.align import Aligner
+from edge.dsp.axes import NOT_GIVEN, GivenAxes
+from edge.dsp.frames import Frames
+from edge.dsp.stream import SensorStream
+from edge.dsp.timeline import IDLE_S, Timed, Timeline
+from edge.events import Event
+from edge.placements import DEFAULT_PLACEMENT, TRUNK_PLACEMENTS
+from edge.samples import Samples
+from edge.units import GRAVITY_M_S2
+
+__all__ = ["Models", "Output", "Pipeline", "SensorHealth", "SensorSetup", "load_models", "warm_up"]
+
+
+@dataclass(frozen=True)
+class SensorSetup:
+    """What is known of a sensor beforehand. `rate_hz` serves samples that carry no time."""
+
+    placement: str = DEFAULT_PLACEMENT
+    axes: GivenAxes = NOT_GIVEN
+    rate_hz: float | None = None
+
+
+@dataclass(frozen=True)
+class SensorHealth:
+    """A sensor's state since the start. `mounting` is what its up direction rests on."""
+
+    rate_hz: float | None
+    samples: int
+    gaps: int
+    segments: int
+    mounting: str
+    problem: str | None
+
+
+@dataclass
+class Output:
+    """Events to publish, and plain lines for the user."""
+
+    events: list[Event] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+@dataclass
+class _Sensor:
+    stream: SensorStream
+    arrival_s: float | None = None
+    reported_problem: str | None = None
+    reported_moves: int = 0
+
+
+class Pipeline:
+    """Events' ids are `stream_id` and a count. Their `time` is left to the caller, who has a clock or a date."""
+
+    def __init__(
+        self, *, hub: str, wearer: str, stream_id: str, sensors: Sequence[SensorSetup], models: Models
+    ) -> None:
+        self._hub, self._wearer, self._stream_id = hub, wearer, stream_id
+        self._event_count = 0
+        self._sensors = {setup.placement: _Sensor(SensorStream(setup.axes)) for setup in sensors}
+        trunk_first = sorted(sensors, key=lambda setup: setup.placement not in TRUNK_PLACEMENTS)
+        self._timeline = Timeline({setup.placement: setup.rate_hz for setup in trunk_first})
+        analyses, notices = start_analyses(models, list(self._sensors))
+        self._analyses = [(Aligner(analysis.placements), analysis) for analysis in analyses]
+        self._output = Output(notices=notices)
+
+    @property
+    def origin_s(self) -> float:
+        """What the first sample's own clock read. Events count their seconds from there."""
+        return self._timeline.origin_s
+
+    def push(self, placement: str, samples: Samples, arrival_s: float | None = None) -> Output:
+        """Take samples, with the monotonic time at which they arrived if they are live."""
+        if len(samples):
+            self._sensors[placement].arrival_s = arrival_s
+            self._feed(placement, self._timeline.push(placement, samples, arrival_s))
+        return self._take_output()
+
+    def tick(self, now_s: float) -> Output:
+        """End the segments of sensors that have fallen silent, so that their last results are not held back."""
+        for placement, sensor in self._sensors.items():
+            if sensor.arrival_s is not None and now_s - sensor.arrival_s > IDLE_S:
+                self._end(placement)
+        return self._take_output()
+
+    def disconnect(self, placement: str) -> Output:
+        """A sensor's port has closed."""
+        self._end(placement)
+        return self._take_output()
+
+    def finish(self) -> Output:
+        """No more samples will come."""
+        for placement in self._sensors:
+            self._end(placement)
+        return self._take_output()
+
+    def arrival_of(self, stream_s: float) -> float:
+        """The hub's monotonic time at a moment of the stream."""
+        return self._timeline.arrival_of(stream_s)
+
+    def health(self) -> dict[str, SensorHealth]:
+        """The state of each sensor."""
+        return {
+            placement: SensorHealth(
+                rate_hz=None if sensor.stream.rate_hz is None else round(sensor.stream.rate_hz, 1),
+                samples=sensor.stream.samples,
+                gaps=sensor.stream.gaps,
+                segments=sensor.stream.segments,
+                mounting="unknown" if sensor.stream.mounting is None else sensor.stream.mounting.up_basis.value,
+                problem=sensor.reported_problem,
+            )
+            for placement, sensor in self._sensors.items()
+        }
+
+    def _end(self, placement: str) -> None:
+        sensor = self._sensors[placement]
+        sensor.arrival_s = None
+        self._feed(placement, self._timeline.flush(placement))
+        self._analyse(placement, sensor.stream.end_segment())
+
+    def _feed(self, placement: str, runs: list[Timed]) -> None:
+        for run in runs:
+            self._analyse(placement, self._sensors[placement].stream.push(run))
+        self._report(placement, self._timeline.problem(placement) or self._sensors[placement].stream.problem)
+
+    def _analyse(self, placement: str, blocks: list[Frames]) -> None:
+        for frames in blocks:
+            if frames.problem is not None and self._timeline.problem(placement) is None:
+                self._report(placement, frames.problem)
+            for aligner, analysis in self._analyses:
+                for span in aligner.push(placement, frames):
+                    self._output.events += analysis.end_segment() if span is None else analysis.push(span)
+
+    def _report(self, placement: str, problem: str | None) -> None:
+        sensor = self._sensors[placement]
+        if problem != sensor.reported_problem:
+            self._output.notices.append(f"Sensor {placement}: {problem or 'its signal is in order again.'}")
+            sensor.reported_problem = problem
+        if sensor.reported_moves != sensor.stream.finder.times_moved:
+            sensor.reported_moves = sensor.stream.finder.times_moved
+            self._output.notices.append(
+                f"Sensor {placement}: walking shows that it was put on again, or is not worn as given. "
+                "The mounting found from walking is now used."
+            )
+
+    def _take_output(self) -> Output:
+        output, self._output = self._output, Output()
+        for event in output.events:
+            self._event_count += 1
+            event.id, event.hub, event.wearer = f"{self._stream_id}-{self._event_count}", self._hub, self._wearer
+        return output
+
+
+def warm_up(models: Models) -> None:
+    """Compile every kernel, or load it from the cache, by analysing a few made-up seconds of rest and of steps."""
+    time_s = np.arange(0, 20, 0.02)
+    steps = np.sin(2 * np.pi * np.outer(time_s, [1.8, 1.8, 0.9, 0.9, 0.9, 1.8]) + np.array([1.5, 0, 0, 0, 1, 0]))
+    values = steps * np.where(time_s < 6, 0.01, 1.0)[:, None] * [1.5, 2, 1, 0.3, 0.4, 0.3] + [
+        0,
+        GRAVITY_M_S2,
+        0,
+        0,
+        0,
+        0,
+    ]
+    placements = {placement for model in models.values() for placement in model.manifest.preprocessing.placements}
+    sensors = [SensorSetup(placement) for placement in placements]
+    pipeline = Pipeline(hub="", wearer="", stream_id="", sensors=sensors, models=models)
+    for placement in placements:
+        pipeline.push(placement, Samples(values, time_s))
+    pipeline.finish()

@@ -1,0 +1,47 @@
+"""Keras to full-integer TFLite, in a child process because the converter can crash the interpreter."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from edge.errors import SurefootError
+
+
+def convert(run_folder: Path) -> bytes:
+    """The run's model as int8 TFLite, calibrated on its training samples."""
+    with tempfile.TemporaryDirectory() as scratch:
+        target = Path(scratch) / "model.tflite"
+        command = [sys.executable, "-m", "quantize.convert", str(run_folder.resolve()), str(target)]
+        child = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+        if child.returncode == 0:
+            return target.read_bytes()
+    last_line = (child.stderr.strip().splitlines() or ["no message"])[-1][:300]
+    how = f"crashed with signal {-child.returncode}" if child.returncode < 0 else f"failed: {last_line}"
+    raise SurefootError(
+        f"The TFLite converter {how}.\nUse the versions in constraints.txt, and unroll recurrent layers."
+    )
+
+
+def _convert_here(run_folder: Path) -> bytes:
+    from train.backend import start_tensorflow
+
+    start_tensorflow()
+    import tensorflow as tf
+
+    from train.run import RunSamples
+    from train.tasks import load_network
+
+    calibration = RunSamples.load(run_folder).calibration
+    converter = tf.lite.TFLiteConverter.from_keras_model(load_network(run_folder, for_export=True))
+    converter.optimizations = [tf.lite.Optimize.DEFAULT]
+    converter.representative_dataset = lambda: ([sample[None]] for sample in calibration)
+    converter.target_spec.supported_ops = [tf.lite.OpsSet.TFLITE_BUILTINS_INT8]
+    converter.inference_input_type = converter.inference_output_type = tf.int8
+    # A scale per row of a dense layer needs a newer FULLY_CONNECTED than tflite-runtime 2.14 has.
+    converter._experimental_disable_per_channel_quantization_for_dense_layers = True
+    return bytes(converter.convert())
+
+
+if __name__ == "__main__":
+    Path(sys.argv[2]).write_bytes(_convert_here(Path(sys.argv[1])))

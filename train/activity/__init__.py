@@ -1,0 +1,1 @@
+"""Classifiers of windows: the shipped activity model, or one for your own classes."""

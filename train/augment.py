@@ -1,0 +1,83 @@
+"""Makes recordings look as if other people, sensors and straps had made them."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+from scipy.spatial.transform import Rotation
+
+from edge.arrays import Floats
+from edge.dsp.frames import ACC, FRAME_RATE_HZ, GYR, LEVEL, turned
+from train.dataset import Piece
+
+AUGMENTATIONS = ("rotation", "mirror", "speed", "aliasing", "noise")
+
+# Left becomes right. Angular rate is an axial vector, so there the other two components change sign.
+MIRROR = np.array([1, 1, -1, -1, -1, 1, 1, 1, -1, 1], np.float32)
+
+_RUNNING_SPREAD_M_S2 = 4.5
+
+
+def vary_signal(piece: Piece, chosen: Collection[str], random: np.random.Generator) -> Piece:
+    """Changes to raw samples, which the hub's preprocessing then sees."""
+    if "speed" in chosen and random.random() < 0.7:
+        # A run played much slower is not a slow run.
+        running = np.linalg.norm(piece.values[0, :, ACC], axis=1).std() > _RUNNING_SPREAD_M_S2
+        speed = random.uniform(0.85, 1.15) if running else random.triangular(0.55, 1.0, 1.3)
+        piece = at_speed(piece, speed, vigour=speed ** random.uniform(0.5, 2))
+    if "noise" in chosen and random.random() < 0.7:
+        piece = _from_cheap_sensor(piece, random)
+    if "aliasing" in chosen and random.random() < 0.3:
+        piece = sampled_at(piece, min(FRAME_RATE_HZ if random.random() < 0.8 else 10, piece.rate_hz))
+    return piece
+
+
+def at_speed(piece: Piece, speed: float, *, vigour: float) -> Piece:
+    """The same movement `speed` times as fast, with `vigour` times the acceleration about gravity."""
+    values = piece.values.copy()
+    gravity = ndimage.gaussian_filter1d(values[..., ACC], 0.35 * piece.rate_hz, axis=1, mode="nearest")
+    values[..., ACC] = gravity + vigour * (values[..., ACC] - gravity)
+    values[..., GYR] *= speed
+    return Piece(values, piece.labels, piece.rate_hz * speed)
+
+
+def sampled_at(piece: Piece, rate_hz: float) -> Piece:
+    """As a sensor without an anti-aliasing filter would give it."""
+    positions = np.arange(0, max(len(piece) - 1, 1), piece.rate_hz / rate_hz)
+    values = np.apply_along_axis(lambda column: np.interp(positions, np.arange(len(piece)), column), 1, piece.values)
+    return Piece(values, piece.labels[np.rint(positions).astype(int)], rate_hz)
+
+
+def _from_cheap_sensor(piece: Piece, random: np.random.Generator) -> Piece:
+    shape = (len(piece.values), 1, 6)
+    gain, offset = (
+        random.normal(1, np.repeat([0.015, 0.03], 3), shape),
+        random.normal(0, np.repeat([0.15, 0.01], 3), shape),
+    )
+    noise = random.normal(size=piece.values.shape) * np.repeat(random.random(2) ** 2 * [0.08, 0.012], 3)
+    return replace(piece, values=piece.values * gain + offset + noise)
+
+
+def vary_windows(
+    values: Floats, context: Floats, chosen: Collection[str], random: np.random.Generator, *, in_body_axes: bool
+) -> Floats:
+    """Changes to a batch of (windows, placements, steps, columns): an imperfect mounting, and mirroring."""
+    count, placements = values.shape[:2]
+    if "rotation" in chosen:
+        tilt = Rotation.from_rotvec(random.normal(0, np.radians(5), (count * placements, 3)))
+        if in_body_axes:
+            # The forward direction is arbitrary until the wearer walks, and sometimes wrong after that.
+            known = (context[:, 2] > 0) & (random.random(count) > 0.08)
+            heading = np.where(known, random.normal(0, np.radians(18), count), random.uniform(-np.pi, np.pi, count))
+            tilt = tilt * Rotation.from_rotvec(heading[:, None] * [0, 1, 0])
+        values = turned(values, tilt.as_matrix().reshape(count, placements, 3, 3).astype(values.dtype))
+    if "mirror" in chosen and in_body_axes:
+        values = np.where(random.random((count, 1, 1, 1)) < 0.5, values * MIRROR, values)
+    if "noise" in chosen and in_body_axes:
+        # A rise or descent can be missed, so the level must not be the only thing that the model goes by.
+        draw = random.random((count, 1, 1))
+        values = values.copy()
+        values[..., LEVEL] *= np.where(draw < 0.03, -1, np.where(draw < 0.12, 0, random.uniform(0.7, 1.3, draw.shape)))
+        values[..., LEVEL] = np.clip(values[..., LEVEL], -1, 1)
+    return values

@@ -1,0 +1,172 @@
+"""Reads a dataset folder: `dataset.json`, `index.csv` and an `.npz` per recording."""
+
+import csv
+import io
+import zipfile
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated
+
+import msgspec
+import numpy as np
+
+from edge.arrays import Floats, Ints
+from edge.dsp.axes import GivenAxes
+from edge.errors import InputError
+from edge.samples import CHANNELS
+
+UNLABELLED = -1
+
+
+class _Axes(msgspec.Struct):
+    up: str | None = None
+    forward: str | None = None
+
+
+class _Description(msgspec.Struct):
+    name: str
+    rate_hz: Annotated[float, msgspec.Meta(ge=10, le=1000)]
+    channels: list[str]
+    classes: Annotated[list[str | int], msgspec.Meta(min_length=2)]
+    mounting: dict[str, _Axes] = {}
+    licence: str | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of `index.csv`."""
+
+    file: str
+    subject: str
+    split: str
+    group: str
+
+
+@dataclass(frozen=True)
+class Piece:
+    """An unbroken stretch. `values` is (placements, samples, 6), and `labels` has a class position per sample."""
+
+    values: Floats
+    labels: Ints
+    rate_hz: float
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def __getitem__(self, rows: slice) -> "Piece":
+        return Piece(self.values[:, rows], self.labels[rows], self.rate_hz)
+
+
+class Dataset:
+    """The description and the index are checked on opening, and each recording when it is read."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        path = folder / "dataset.json"
+        try:
+            description = msgspec.json.decode(read_text(path), type=_Description)
+        except msgspec.DecodeError as error:
+            raise InputError(f"{path} cannot be used: {error}.") from None
+        self.name, self.rate_hz, self.licence = description.name, description.rate_hz, description.licence
+        self.channels, self.classes = description.channels, tuple(map(str, description.classes))
+        for kind, names in (("channel", self.channels), ("class", self.classes)):
+            if len(set(names)) < len(names):
+                raise InputError(f"{path} names a {kind} twice.")
+        named = dict.fromkeys(channel.rpartition(".")[0] for channel in self.channels)
+        self.placements = tuple(name for name in named if self._has(name, CHANNELS[:3]))
+        if not self.placements:
+            raise InputError(f"{path} names no sensor. Channels are called like waist.acc_x, and need all three axes.")
+        self._axes = {name: GivenAxes.parse(axes.up, axes.forward) for name, axes in description.mounting.items()}
+        self.entries = [
+            Entry(row["file"], row["subject"], row.get("split", "").lower(), row.get("age_group", ""))
+            for row in read_index(folder / "index.csv")
+        ]
+
+    def axes(self, placement: str) -> GivenAxes:
+        """What the dataset says of a sensor's mounting."""
+        return self._axes.get(placement, GivenAxes())
+
+    def has_gyroscope(self, placement: str) -> bool:
+        """Whether all three angular rates are there."""
+        return self._has(placement, CHANNELS[3:])
+
+    def pieces(self, entry: Entry, placements: Sequence[str]) -> list[Piece]:
+        """A recording, cut at its breaks. Missing angular rates are zeros, which no model may be given."""
+        values, labels, breaks = self._read(self.folder / entry.file)
+        padded = np.concatenate([values, np.zeros((len(values), 1), values.dtype)], axis=1)
+        names = [[f"{placement}.{channel}" for channel in CHANNELS] for placement in placements]
+        columns = [[self.channels.index(name) if name in self.channels else -1 for name in row] for row in names]
+        whole = Piece(padded[:, columns].transpose(1, 0, 2), labels, self.rate_hz)
+        edges = sorted({0, *breaks.tolist(), len(labels)})
+        return [whole[start:stop] for start, stop in zip(edges, edges[1:], strict=False)]
+
+    def _has(self, placement: str, channels: Sequence[str]) -> bool:
+        return all(f"{placement}.{channel}" in self.channels for channel in channels)
+
+    def _read(self, path: Path) -> tuple[Floats, Ints, Ints]:
+        try:
+            with np.load(path) as arrays:
+                x, segments = arrays["x"], arrays["segments"].reshape(-1, 3).astype(np.int64)
+                breaks = arrays.get("breaks", np.empty(0)).ravel().astype(np.int64)
+                if x.ndim != 2 or x.shape[1] != len(self.channels):
+                    raise ValueError(f"x has the shape {x.shape}, but there are {len(self.channels)} channels")
+                values = (x * arrays.get("scale", 1.0)).astype(np.float32)
+        except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+            cause = error.strerror if isinstance(error, OSError) and error.strerror else str(error).strip("'.")
+            raise InputError(f"{path} cannot be read: {cause}.") from None
+        if not np.isfinite(values).all():
+            raise InputError(f"{path} holds values that are not numbers. Cut them out, and mark the cut in `breaks`.")
+        if ((breaks < 0) | (breaks > len(values))).any():
+            raise InputError(f"{path} has a break outside its {len(values)} samples.")
+        labels = np.full(len(values), UNLABELLED, np.int16)
+        for position, start, stop in segments.tolist():
+            if not (0 <= position < len(self.classes) and 0 <= start <= stop <= len(values)):
+                raise InputError(
+                    f"{path} has the segment {position, start, stop}, which lies outside its "
+                    f"{len(self.classes)} classes (counted from 0) or its {len(values)} samples."
+                )
+            labels[start:stop] = position
+        return values, labels, breaks
+
+
+def read_text(path: Path) -> str:
+    """A text file as editors and spreadsheets save it."""
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. docs/training.md describes the folder.") from None
+    try:
+        return content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def read_index(path: Path) -> list[dict[str, str]]:
+    """The rows of a table with the columns `file` and `subject`, by lower-case column name."""
+    text = read_text(path)
+    for delimiter in ",;\t":
+        try:
+            table = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter, skipinitialspace=True)
+            rows = [[cell.strip() for cell in row] for row in table if "".join(row).strip()]
+        except csv.Error as error:
+            raise InputError(f"{path} is not a table: {error}.") from None
+        for number, row in enumerate(rows):
+            names = [cell.lower() for cell in row]
+            if "file" in names and "subject" in names:
+                return _checked(path, [dict(zip(names, cells, strict=False)) for cells in rows[number + 1 :]])
+    raise InputError(f"{path} needs a header with the columns file and subject.")
+
+
+def _checked(path: Path, rows: list[dict[str, str]]) -> list[dict[str, str]]:
+    if not rows:
+        raise InputError(f"{path} lists no files.")
+    seen = set()
+    for row in rows:
+        if not row.get("file") or not row.get("subject"):
+            raise InputError(f"{path} has a row without a file or a subject: {', '.join(row.values())}")
+        if row["file"] in seen:
+            raise InputError(f"{path} lists {row['file']} twice.")
+        seen.add(row["file"])
+    return rows

@@ -1,0 +1,91 @@
+"""A training run's folder: what `surefoot-train` leaves and `surefoot-quantize` takes."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+
+from edge.arrays import Floats
+from edge.errors import InputError
+from edge.inference.manifest import Manifest
+from train.splits import Split
+
+RUN_FILE = "run.json"
+WEIGHTS_FILE = "model.weights.h5"
+SAMPLES_FILE = "samples.npz"
+
+
+class DataUse(msgspec.Struct):
+    """Where a dataset was, and who in it was used for what."""
+
+    folder: str
+    people: Split
+
+
+class Run(msgspec.Struct):
+    """The manifest to be, and what stays on the training machine."""
+
+    manifest: Manifest
+    data: list[DataUse]
+
+    def save(self, folder: Path) -> None:
+        """Write RUN_FILE."""
+        (folder / RUN_FILE).write_bytes(msgspec.json.format(msgspec.json.encode(self), indent=1))
+
+    @classmethod
+    def load(cls, folder: Path) -> "Run":
+        """Read RUN_FILE."""
+        try:
+            return msgspec.json.decode((folder / RUN_FILE).read_bytes(), type=cls)
+        except (OSError, msgspec.DecodeError) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            raise InputError(f"{folder} is not a run of surefoot-train: {RUN_FILE}: {cause}.") from None
+
+
+class RunSamples(NamedTuple):
+    """Real inputs for quantising: from training people to calibrate on, and from others, with targets, to check on."""
+
+    calibration: Floats
+    inputs: Floats
+    targets: Floats
+
+    def save(self, folder: Path) -> None:
+        """Write SAMPLES_FILE."""
+        np.savez(folder / SAMPLES_FILE, calibration=self.calibration, inputs=self.inputs, targets=self.targets)
+
+    @classmethod
+    def load(cls, folder: Path) -> "RunSamples":
+        """Read SAMPLES_FILE."""
+        with np.load(finished_file(folder, SAMPLES_FILE)) as arrays:
+            return cls(*(arrays[name] for name in cls._fields))
+
+
+def finished_file(folder: Path, name: str) -> Path:
+    """A file that training writes at its end."""
+    if not (folder / name).is_file():
+        raise InputError(f"{folder} has no {name}, so its training did not finish. Train again with --resume.")
+    return folder / name
+
+
+def check_output_folder(folder: Path) -> None:
+    """Refuse to write among someone's files."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{folder} exists already. Give another name with -o, or remove it.")
+
+
+def make_output_folder(folder: Path) -> None:
+    """A new or empty folder."""
+    check_output_folder(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+
+
+def open_run_folder(folder: Path, run: Run, *, resume: bool) -> None:
+    """Start a run's folder, or make sure that the one to resume holds the same run."""
+    if not (resume and (folder / RUN_FILE).is_file()):
+        make_output_folder(folder)
+        run.save(folder)
+    elif (folder / WEIGHTS_FILE).is_file():
+        raise InputError(f"The run in {folder} has finished. Give another name with -o to train again.")
+    elif msgspec.json.encode(Run.load(folder)) != msgspec.json.encode(run):
+        raise InputError(f"The run in {folder} was started with other data or options. Repeat them to resume it.")
