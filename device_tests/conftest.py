@@ -1,5 +1,6 @@
 """The bench: a serial line, a broker and the hub. Options put real hardware in place of the first two."""
 
+import time
 import uuid
 from types import SimpleNamespace
 
@@ -9,6 +10,13 @@ import serial
 from device_tests.hub_process import HubProcess
 from device_tests.streams import training_person
 from edge.simulate.port import VirtualPort
+
+
+class WiredPort(serial.Serial):
+    def flush(self):
+        """The sender cannot see how far the hub has read, so it allows time for the buffers between them."""
+        super().flush()
+        time.sleep(1.5)
 
 
 @pytest.fixture(scope="session")
@@ -30,7 +38,7 @@ def line(request):
         sending, _, receiving = loop.partition(",")
         if not receiving:
             pytest.exit("--serial-loop needs two ports, as in /dev/ttyUSB0,/dev/ttyUSB1", returncode=4)
-        with serial.Serial(sending, baud, write_timeout=60) as port:
+        with WiredPort(sending, baud, write_timeout=60) as port:
             yield SimpleNamespace(port=port, flags=["--port", receiving, "--baud", baud])
     else:
         with VirtualPort() as port:

@@ -15,7 +15,6 @@ from edge.sensors.protocols import find_protocol
 from edge.simulate.player import play
 from edge.units import SI
 
-SPEED = 40
 _NOT_FROM_THE_SAMPLES = {"id", "hub", "wearer", "time", "source"}
 
 
@@ -42,8 +41,8 @@ def training_person(shared, position):
     return Person(Samples(values, np.arange(len(values)) / rate_hz), spans)
 
 
-def send(samples, port, protocol="text", *, units=SI, with_time=True, speed=SPEED):
-    """Returns once the hub has read it all."""
+def send(samples, port, protocol="text", *, units=SI, with_time=True, speed=0):
+    """By default as fast as the hub reads. Returns once it has read all."""
     stop = getattr(port, "stop", threading.Event())
     watchdog = threading.Timer(START_TIMEOUT_S, stop.set)  # A hub that died must not hang the test.
     watchdog.start()
@@ -68,7 +67,7 @@ def analyze(samples, folder, protocol="text"):
 
 def assert_same_results(live, offline):
     assert offline
-    assert len(live) == len(offline)
+    assert len(live) == len(offline), f"{len(live)} events live, {len(offline)} from analyze"
     for got, wanted in zip(_in_order(live), _in_order(offline), strict=True):
         for name in (got.keys() | wanted.keys()) - _NOT_FROM_THE_SAMPLES:
             expected = pytest.approx(wanted[name], abs=1e-6) if isinstance(wanted[name], float) else wanted[name]

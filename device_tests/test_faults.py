@@ -48,7 +48,7 @@ def test_another_protocol_is_recognised(person, line, broker_url, carer, start_h
 
 def test_wrong_units_are_named_and_no_activity_is_guessed(person, line, broker_url, carer, start_hub):
     hub = start_hub(*line.flags, "--broker", broker_url).wait_until_ready()
-    send(person.between(0, 30), line.port, units=Units.parse("g,deg/s"), speed=10)
+    send(person.between(0, 15), line.port, units=Units.parse("g,deg/s"), speed=10)
     hub.wait_for_log("--units g,deg/s").stop()
     carer.wait_for_status("offline")
 

@@ -25,7 +25,7 @@ def test_a_late_broker_is_named_and_gets_every_event(person, line, mosquitto, su
 
 
 def test_a_broker_restart_loses_nothing(person, line, mosquitto, subscribe, start_hub, hub_name, tmp_path):
-    samples = person.between(0, 90)
+    samples = person.between(0, 60)
     expected = analyze(samples, tmp_path)
     carer = subscribe(mosquitto.start().url, hub_name, lasting=True)
     hub = start_hub(*line.flags, "--broker", mosquitto.url).wait_until_ready()

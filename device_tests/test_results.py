@@ -64,8 +64,8 @@ def test_events_carry_the_utc_time_of_their_start(person, line, broker_url, care
     monkeypatch.setenv("TZ", "JST-9")
     hub = start_hub(*line.flags, "--broker", broker_url).wait_until_ready()
     began = datetime.now(UTC)
-    send(person.between(0, 8), line.port, speed=1)
-    late = datetime.now(UTC) - began - timedelta(seconds=8)
+    send(person.between(0, 5), line.port, speed=1)
+    late = datetime.now(UTC) - began - timedelta(seconds=5)
     wait_until(carer.events)
     hub.stop()
 

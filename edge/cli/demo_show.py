@@ -39,6 +39,7 @@ class _Screen:
     def __init__(self) -> None:
         self.counts: Counter[str] = Counter()
         self.offline = False
+        self.recognised = False
         self._inbox: queue.SimpleQueue[Callable[[], None]] = queue.SimpleQueue()
         self._script = deque(true_labels())
 
@@ -70,6 +71,7 @@ class _Screen:
             label = self._script.popleft().label
             _say(f"-- script: {'changing posture' if label == TRANSITION else label}")
         self.counts[event["kind"]] += 1
+        self.recognised |= event["kind"] == "activity" and event["label"] != "unknown"
         _say(event_line(event))
 
 
@@ -103,7 +105,7 @@ def show(speed: float) -> None:
         screen.print_until(lambda: not any(reader.is_alive() for reader in readers), _STOP_TIMEOUT_S)
         if with_broker:
             screen.print_until(lambda: screen.offline, 2.0)
-    if hub.returncode != 0 or not screen.counts:
+    if hub.returncode != 0 or not screen.recognised:
         outcome = f"ended with status {hub.returncode}" if hub.returncode else "gave no results"
         raise SurefootError(f"The demo failed: the hub {outcome}. Its log is above.")
     counts = ", ".join(f"{count} {kind}" for kind, count in screen.counts.items())

@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import logging
+import signal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -48,8 +49,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     """Stopping is how a hub ends, so it is a success."""
     with contextlib.suppress(KeyboardInterrupt):
-        from edge.hub.service import serve
-
+        # Held back for a moment, because NumPy turns an interrupt of its import into an ImportError.
+        mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM})
+        try:
+            from edge.hub.service import serve
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         config = config_from(args)
         logging.basicConfig(format="%(asctime)s %(levelname)-7s %(message)s", datefmt="%H:%M:%S")
         logging.getLogger("edge").setLevel(logging.DEBUG if args.verbose else logging.INFO)

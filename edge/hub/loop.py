@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 BATCH_S = 0.02
 HEALTH_EVERY_S = 5.0
+# More than the fastest sensor sends in a batch. A port hands over 4 kB at a time, so there may be more waiting.
+_BACKLOG_SAMPLES = 24
 _IDLE_S = 0.1
 _CHECK_EVERY_S = 0.25
 
@@ -44,20 +46,20 @@ class Hub:
             self._step()  # Opens the ports: what is sent after `online` is not missed.
             self._sink.announce_ready()
             names = ", ".join(wearer.name for wearer in self._config.wearers)
-            log.info("Hub %s is ready, for %s.", self._config.hub, names)
+            log.info("The hub %r is ready. Wearers: %s.", self._config.hub, names)
             while not should_stop():
                 began_s = time.monotonic()
-                self._step()
+                behind = self._step() > _BACKLOG_SAMPLES
                 if began_s >= self._check_due_s:
                     self._check(time.monotonic())
-                self._wait(began_s)
+                if not behind:
+                    self._wait(began_s)
         finally:
             for wearer in self._wearers:
                 wearer.finish()
 
-    def _step(self) -> None:
-        for wearer in self._wearers:
-            wearer.step()
+    def _step(self) -> int:
+        return max(wearer.step() for wearer in self._wearers)
 
     def _wait(self, began_s: float) -> None:
         """Let a batch gather, since waking for every byte would cost more than the analysis; then wait for data."""

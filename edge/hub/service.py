@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+import threading
 from types import FrameType
 
 from edge.config import HubConfig
@@ -16,6 +17,7 @@ from edge.messaging.sink import JsonLinesSink, Sink
 log = logging.getLogger(__name__)
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_STUCK_S = 30.0
 
 
 class _Shutdown:
@@ -34,8 +36,13 @@ class _Shutdown:
             signal.signal(number, signal.SIG_IGN)
 
     def _handle(self, _number: int, _frame: FrameType | None) -> None:
-        repeated, self.requested = self.requested, True
-        if self.starting and not repeated:
+        if self.requested:
+            return
+        self.requested = True
+        deadline = threading.Timer(_STUCK_S, os._exit, [1])  # Printing blocks for ever if nothing reads stdout.
+        deadline.daemon = True
+        deadline.start()
+        if self.starting:
             # No sample is read yet. Imports and the compiler are too slow to wait for, and swallow exceptions.
             try:
                 _close(self._sink)

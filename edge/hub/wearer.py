@@ -12,6 +12,7 @@ from edge.errors import InputError
 from edge.hub.health import SensorReport
 from edge.messaging.sink import Sink
 from edge.pipeline import Models, Output, Pipeline, SensorSetup
+from edge.sensors.base import NO_SAMPLES
 from edge.sensors.link import SensorLink
 
 log = logging.getLogger(__name__)
@@ -45,12 +46,12 @@ class Wearer:
         """Those of the open ports."""
         return [descriptor for link in self._links.values() if (descriptor := link.fileno()) is not None]
 
-    def step(self) -> None:
-        """Open what is closed, read what has arrived, and send the results."""
+    def step(self) -> int:
+        """Open what is closed, read what has arrived, and send the results. Returns the most samples of one sensor."""
         now_s = time.monotonic()  # Taken before reading, so that a stall of the hub is not taken for a silent sensor.
-        for placement, link in self._links.items():
-            self._read(placement, link)
+        most = max(self._read(placement, link) for placement, link in self._links.items())
         self._analyse(lambda: self._pipeline.tick(now_s))
+        return most
 
     def finish(self) -> None:
         """Send the last results and let go of the ports."""
@@ -102,7 +103,7 @@ class Wearer:
             models=self._models,
         )
 
-    def _read(self, placement: str, link: SensorLink) -> None:
+    def _read(self, placement: str, link: SensorLink) -> int:
         now_s, was_connected = time.monotonic(), link.connected
         try:
             link.open_if_due(now_s)
@@ -110,11 +111,12 @@ class Wearer:
         except Exception as error:
             self._note_fault(f"Reading {link.port}", error)
             link.close()
-        else:
-            if len(samples):
-                self._analyse(lambda: self._pipeline.push(placement, samples, now_s))
+            samples = NO_SAMPLES
+        if len(samples):
+            self._analyse(lambda: self._pipeline.push(placement, samples, now_s))
         if was_connected and not link.connected:
             self._analyse(lambda: self._pipeline.disconnect(placement))
+        return len(samples)
 
     def _analyse(self, advance: Callable[[], Output]) -> None:
         try:
