@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import zipfile
 import zlib
 from collections.abc import Sequence
@@ -100,7 +101,7 @@ class Dataset:
         columns = [[self.channels.index(name) if name in self.channels else -1 for name in row] for row in names]
         whole = Piece(padded[:, columns].transpose(1, 0, 2), labels, self.rate_hz)
         edges = sorted({0, *breaks.tolist(), len(labels)})
-        return [whole[start:stop] for start, stop in zip(edges, edges[1:], strict=False)]
+        return [whole[start:stop] for start, stop in itertools.pairwise(edges)]
 
     def _has(self, placement: str, channels: Sequence[str]) -> bool:
         return all(f"{placement}.{channel}" in self.channels for channel in channels)

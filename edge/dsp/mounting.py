@@ -13,7 +13,7 @@ _MOVED_DEG = 25.0
 _NOT_AS_GIVEN_DEG = 45.0
 _TURNED_DEG = 55.0
 _REVERSED_DEG = 135.0
-_SETTLE_SECONDS = 6  # A posture held for less may be the sensor in a hand, on its way to the belt.
+_SETTLE_SECONDS = 3  # A posture held for less may be the sensor in a hand, on its way to the belt.
 _SAME_POSTURE_DEG = 20.0
 _CLEAR_THRUST = 0.3
 _CONFIRM_SECONDS = {"tilted": 3, "turned": 8, "reversed": 25}
@@ -48,6 +48,7 @@ class MountingFinder:
         self._walk, self._other_walk = _Walk(), _Walk()
         self.mounting: Mounting | None = None
         self.times_moved = self._seconds_held = 0
+        self._seen_standing = False
         self.forget()
 
     def forget(self) -> None:
@@ -60,7 +61,7 @@ class MountingFinder:
 
     def unsettle(self) -> None:
         """The sensor is in a hand, so the posture assumed so far says nothing."""
-        self._seconds_held = 0
+        self._seconds_held, self._seen_standing = 0, False
 
     def update(self, up: Floats, rhythm: Rhythm | None, *, stood_up: bool) -> Mounting:
         """Take a second: its up vector, any rhythm of steps, and whether the wearer has come to rest after rising."""
@@ -90,6 +91,9 @@ class MountingFinder:
     def _assume(self, up: Floats, rhythm: Rhythm | None, *, stood_up: bool) -> Mounting:
         """The best guess until there have been enough steps to be sure."""
         guess = self.mounting
+        if stood_up and guess is not None and self._seen_standing and angle_deg(guess.up, up) > _NOT_AS_GIVEN_DEG:
+            stood_up = False  # Swinging the legs onto a bed lifts the hips too.
+        self._seen_standing |= stood_up
         if guess is None or stood_up or self._seconds_held < _SETTLE_SECONDS:
             same = guess is not None and angle_deg(guess.up, up) < _SAME_POSTURE_DEG
             self._seconds_held = _SETTLE_SECONDS if stood_up else self._seconds_held + 1 if same else 1

@@ -82,7 +82,7 @@ class Plausibility:
         # Uncalibrated sensors read up to a fifth off; a wrong range is off by a factor of two.
         wrong = abs(size_g - 1) > 0.3 if resting else not 0.55 < size_g < 2.5
         weightless = steady < 0.4 * size and rate < 2.5
-        self._acc.update(_acceleration_fault(size) if wrong or weightless else None, sound=True)
+        self._acc.update(_acceleration_fault(size) if wrong or weightless else None, sound=abs(size_g - 1) <= 0.3)
         if wrong:
             return
 

@@ -33,7 +33,7 @@ def _twice_integrated_sinc() -> Floats:
     time_s, step_s = np.linspace(-LOOK_AHEAD_S, LOOK_AHEAD_S, _TABLE_POINTS, retstep=True)
     response = np.sinc(2 * _CUTOFF_HZ * time_s) * np.kaiser(_TABLE_POINTS, _KAISER_BETA)
     once = np.cumsum(response / response.sum())
-    return np.concatenate([[0.0], np.cumsum(once[:-1])]) * step_s
+    return np.asarray(np.concatenate([[0.0], np.cumsum(once[:-1])]) * step_s)
 
 
 _RAMP_RESPONSE = _twice_integrated_sinc()

@@ -15,6 +15,7 @@ from edge.dsp.orientation import Orientation
 from edge.dsp.plausibility import Plausibility
 from edge.dsp.resample import MAX_GAP_S, MIN_RATE_HZ, Resampled, Resampler
 from edge.dsp.rhythm import RHYTHM_FRAMES, find_rhythm
+from edge.dsp.spikes import SpikeFilter
 
 _FORGET_MOUNTING_S = 60.0
 _PUTTING_ON_FRAMES = 45 * FRAME_RATE_HZ
@@ -44,6 +45,7 @@ class SensorStream:
         self._segment: _Segment | None = None
         self._last_time_s = -math.inf
         self._bias_rad_s: Floats = np.zeros(3)
+        self._spikes = SpikeFilter()
         self._plausibility = Plausibility()
 
     @property
@@ -71,6 +73,7 @@ class SensorStream:
     def push(self, timed: Timed) -> list[Frames]:
         """Frames in blocks that end on whole seconds, or with their segment."""
         self.samples += len(timed.time_s)
+        timed = self._spikes.push(*timed)
         starts = np.flatnonzero(np.diff(timed.time_s, prepend=self._last_time_s) > MAX_GAP_S).tolist()
         blocks: list[Frames] = []
         for start, stop in zip([0, *starts], [*starts, len(timed.time_s)], strict=True):
@@ -120,11 +123,12 @@ class SensorStream:
         raw, segment.waiting = segment.waiting[:count], segment.waiting[count:]
         flags, segment.waiting_flags = segment.waiting_flags[:count], segment.waiting_flags[count:]
         start, segment.next_frame = segment.next_frame, segment.next_frame + count
+        was_implausible = self._plausibility.flags
         if count == FRAME_RATE_HZ:
             self._plausibility.update(raw)
         flags = flags | np.uint8(self._plausibility.flags)
 
-        if segment.orientation is None:
+        if segment.orientation is None or was_implausible & ~self._plausibility.flags:
             segment.orientation = Orientation(raw[0], self._bias_rad_s)
         values = np.zeros((count, COLUMNS))
         values[:, :LEVEL] = segment.orientation.push(raw)

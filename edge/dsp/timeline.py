@@ -19,7 +19,7 @@ from edge.samples import Samples
 __all__ = ["IDLE_S", "Timed", "Timeline"]
 
 IDLE_S = 2.0
-_SLEW_TIME_S = 3.0
+_SLEW_TIME_S = 1.0
 
 
 @dataclass

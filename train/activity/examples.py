@@ -11,7 +11,7 @@ from edge.arrays import Floats, Ints
 from edge.dsp.align import Aligner
 from edge.dsp.axes import NOT_GIVEN, Basis, GivenAxes, angle_deg
 from edge.dsp.device_clock import Timed
-from edge.dsp.frames import COLUMNS, FRAME_RATE_HZ, Frames
+from edge.dsp.frames import COLUMNS, FRAME_RATE_HZ, LEVEL, Frames
 from edge.dsp.stream import SensorStream
 from edge.inference.manifest import Preprocessing
 from train.activity.sources import Source
@@ -60,7 +60,9 @@ def examples_of(
         for window in windows_of(varied, axes, preprocessing.steps, walk=walk, start_s=offset_s):
             middle_s = (window.start + window.stop) / 2 / FRAME_RATE_HZ - offset_s
             label = varied.labels[min(max(round(middle_s * varied.rate_hz), 0), len(varied) - 1)]
-            if label == UNLABELLED or (features.in_body_axes and _misled(window.span[0], source.axes[0])):
+            if label == UNLABELLED:
+                continue
+            if features.in_body_axes and random.random() >= _share_kept(window.span[0], source, label):
                 continue
             window_values, context = features.gather(window.span)
             values.append(np.clip(window_values, -6e4, 6e4).astype(np.float16))
@@ -115,7 +117,12 @@ def _timed(piece: Piece, position: int, start_s: float) -> Timed:
     return Timed(start_s + np.arange(len(piece)) / piece.rate_hz, np.ascontiguousarray(piece.values[position], float))
 
 
-def _misled(frames: Frames, axes: GivenAxes) -> bool:
-    """A stream that starts lying down looks upright. The event's doubt covers that; the model cannot learn it."""
-    assumed = frames.mounting.up_basis is Basis.ASSUMED
-    return assumed and axes.up is not None and angle_deg(frames.mounting.up, axes.up) > _WRONGLY_ASSUMED_DEG
+def _share_kept(frames: Frames, source: Source, label: int) -> float:
+    """Without a mounting the hub takes the first posture for standing, and says so. Where that was wrong, the model
+    cannot tell: a stream that starts lying down is left out, and one that starts seated is made rare."""
+    if frames.mounting.up_basis is not Basis.ASSUMED:
+        return 1.0
+    true_up = source.axes[0].up
+    if true_up is not None and angle_deg(frames.mounting.up, true_up) > _WRONGLY_ASSUMED_DEG:
+        return 0.0
+    return 0.1 if source.classes[label] == "sitting" and frames.values[-1, LEVEL] == 0 else 1.0
