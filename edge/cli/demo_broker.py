@@ -79,7 +79,7 @@ def subscription(port: int, receive: Callable[[str, bytes], None]) -> Iterator[N
 
     client = Client(CallbackAPIVersion.VERSION2)
     client.on_subscribe = on_subscribe
-    client.on_message = lambda _client, _data, message: receive(message.topic, message.payload)
+    client.on_message = lambda _client, _data, message: receive(message.topic, bytes(message.payload))
     client.connect(LOOPBACK, port)
     client.subscribe(f"{ROOT}/#", qos=1)
     client.loop_start()

@@ -104,7 +104,7 @@ def show(speed: float) -> None:
         hub.terminate()
         screen.print_until(lambda: not any(reader.is_alive() for reader in readers), _STOP_TIMEOUT_S)
         if with_broker:
-            screen.print_until(lambda: screen.offline, 2.0)
+            screen.print_until(lambda: screen.offline, _STOP_TIMEOUT_S)
     if hub.returncode != 0 or not screen.recognised:
         outcome = f"ended with status {hub.returncode}" if hub.returncode else "gave no results"
         raise SurefootError(f"The demo failed: the hub {outcome}. Its log is above.")
