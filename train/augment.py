@@ -8,10 +8,11 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from edge.arrays import Floats
-from edge.dsp.frames import ACC, FRAME_RATE_HZ, GYR, LEVEL, turned
+from edge.dsp.frames import ACC, FRAME_RATE_HZ, GYR, LEVEL, UP, turned
+from edge.units import GRAVITY_M_S2
 from train.dataset import Piece
 
-AUGMENTATIONS = ("rotation", "mirror", "speed", "aliasing", "noise")
+AUGMENTATIONS = ("rotation", "mirror", "speed", "aliasing", "noise", "style")
 
 # Left becomes right. Angular rate is an axial vector, so there the other two components change sign.
 MIRROR = np.array([1, 1, -1, -1, -1, 1, 1, 1, -1, 1], np.float32)
@@ -62,8 +63,10 @@ def _from_cheap_sensor(piece: Piece, random: np.random.Generator) -> Piece:
 def vary_windows(
     values: Floats, context: Floats, chosen: Collection[str], random: np.random.Generator, *, in_body_axes: bool
 ) -> Floats:
-    """Changes to a batch of (windows, placements, steps, columns): an imperfect mounting, and mirroring."""
+    """Changes to a batch of (windows, placements, steps, columns): style, an imperfect mounting, and mirroring."""
     count, placements = values.shape[:2]
+    if "style" in chosen and in_body_axes:
+        values = _in_another_style(values, random)
     if "rotation" in chosen:
         tilt = Rotation.from_rotvec(random.normal(0, np.radians(5), (count * placements, 3)))
         if in_body_axes:
@@ -81,3 +84,30 @@ def vary_windows(
         values[..., LEVEL] *= np.where(draw < 0.03, -1, np.where(draw < 0.12, 0, random.uniform(0.7, 1.3, draw.shape)))
         values[..., LEVEL] = np.clip(values[..., LEVEL], -1, 1)
     return values
+
+
+def _in_another_style(values: Floats, random: np.random.Generator) -> Floats:
+    """Another place on the trunk, a softer strap, a weaker or wider gait, and a path that bends."""
+    count, _, steps, _ = values.shape
+    gravity = GRAVITY_M_S2 * values[..., UP]
+    acc, gyr = values[..., ACC] - gravity, values[..., GYR]
+
+    calm_gyr = ndimage.gaussian_filter1d(gyr, 1.0, axis=2)
+    lever_m = random.normal(0, 0.07, (count, 1, 1, 3))
+    spin_up = np.gradient(calm_gyr, axis=2) * FRAME_RATE_HZ
+    acc = acc + np.cross(spin_up, lever_m) + np.cross(calm_gyr, np.cross(calm_gyr, lever_m))
+
+    softness = random.uniform(-0.3, 1, (2, count, 1, 1, 1)) * (random.random((count, 1, 1, 1)) < 0.6)
+    acc = acc + softness[0] * (ndimage.gaussian_filter1d(acc, 1.0, axis=2) - acc)
+    gyr = gyr + softness[1] * (calm_gyr - gyr)
+
+    bounce = acc[..., 1].std(axis=2)[..., None, None]
+    stepping = bounce > 0.5
+    vigour = np.where(bounce < 3.5, random.triangular(0.45, 1, 1.2, (count, 1, 1, 1)), 1)
+    acc = acc * np.where(stepping, vigour * random.lognormal(0, [0.25, 0.1, 0.25], (count, 1, 1, 3)), 1)
+    gyr = gyr * np.where(stepping, vigour * random.lognormal(0, 0.35, (count, 1, 1, 3)), 1)
+
+    middle, width = random.uniform(0, steps, (count, 1, 1, 1)), random.uniform(10, 40, (count, 1, 1, 1))
+    peak_rad_s = random.normal(0, 1.2, (count, 1, 1, 1)) * (stepping & (random.random((count, 1, 1, 1)) < 0.25))
+    gyr = gyr + values[..., UP] * peak_rad_s * np.exp(-(((np.arange(steps)[:, None] - middle) / width) ** 2))
+    return np.concatenate([acc + gravity, gyr, values[..., UP.start :]], axis=-1).astype(values.dtype)

@@ -1,10 +1,10 @@
 """What the wearer is doing, once a second."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from edge.analysis.base import doubts_of
+from edge.analysis.base import doubts_of, placements_for
 from edge.analysis.features import FEATURE_SETS, PREPROCESSING_VERSION
 from edge.analysis.windows import Window, Windows
 from edge.arrays import Floats
@@ -14,7 +14,6 @@ from edge.dsp.frames import FRAME_RATE_HZ, UP, Flag
 from edge.events import Activity, Doubt, Event
 from edge.inference.bundle import Model
 from edge.inference.manifest import Manifest
-from edge.placements import find_placement
 
 UNKNOWN = "unknown"
 LABELS = ("walking", "upstairs", "downstairs", "running", "sitting", "standing", "lying", UNKNOWN)
@@ -40,29 +39,6 @@ class ActivityAnalysis:
         self._checked = ~Flag(sum(_QUANTITY_FLAGS[quantity] for quantity in set(preprocessing.unchecked)))
         self._windows = Windows(self._steps)
         self._belief: Floats | None = None
-
-    @staticmethod
-    def mismatch(manifest: Manifest) -> str | None:
-        """Why this code cannot feed or read the model, if it cannot."""
-        wanted = manifest.preprocessing
-        features = FEATURE_SETS.get(wanted.features)
-        if features is None or (wanted.version, wanted.frame_rate_hz) != (PREPROCESSING_VERSION, FRAME_RATE_HZ):
-            return (
-                f"it needs preprocessing {wanted.features!r} version {wanted.version} at {wanted.frame_rate_hz} Hz, "
-                "which this Surefoot does not have"
-            )
-        if manifest.inputs != features.inputs(wanted.placements) or wanted.steps < FRAME_RATE_HZ:
-            return f"its inputs are not those of preprocessing {wanted.features!r}"
-        if manifest.output_shape != (len(set(manifest.classes)),):
-            return f"it names {len(set(manifest.classes))} classes for an output of shape {manifest.output_shape}"
-        return None
-
-    @classmethod
-    def for_sensors(cls, model: Model, worn: Collection[str]) -> "ActivityAnalysis | None":
-        """The analysis, if the sensors that the model needs are worn."""
-        found = [find_placement(wanted, worn) for wanted in model.manifest.preprocessing.placements]
-        placements = tuple(placement for placement in found if placement is not None)
-        return cls(model, placements) if len(placements) == len(found) else None
 
     def push(self, span: Span) -> list[Event]:
         """An event for each second that now has its window."""
@@ -120,3 +96,24 @@ class ActivityAnalysis:
                 doubts.append("mounting_unknown")
             usable = usable and not inverted
         return doubts, usable
+
+
+def start(models: Mapping[str, Model], worn: Collection[str]) -> ActivityAnalysis:
+    """The analysis on the sensors that the activity model needs."""
+    return ActivityAnalysis(models["activity"], placements_for(models["activity"].manifest, worn))
+
+
+def mismatch(manifest: Manifest) -> str | None:
+    """Why this code cannot feed or read the model, if it cannot."""
+    wanted = manifest.preprocessing
+    features = FEATURE_SETS.get(wanted.features)
+    if features is None or (wanted.version, wanted.frame_rate_hz) != (PREPROCESSING_VERSION, FRAME_RATE_HZ):
+        return (
+            f"it needs preprocessing {wanted.features!r} version {wanted.version} at {wanted.frame_rate_hz} Hz, "
+            "which this Surefoot does not have"
+        )
+    if manifest.inputs != features.inputs(wanted.placements) or wanted.steps < FRAME_RATE_HZ:
+        return f"its inputs are not those of preprocessing {wanted.features!r}"
+    if manifest.output_shape != (len(set(manifest.classes)),):
+        return f"it names {len(set(manifest.classes))} classes for an output of shape {manifest.output_shape}"
+    return None

@@ -1,10 +1,14 @@
 """What every analysis offers, and how frames' flags become an event's doubts."""
 
+from collections.abc import Collection
 from typing import Protocol
 
 from edge.dsp.align import Span
 from edge.dsp.frames import Flag
+from edge.errors import InputError
 from edge.events import Doubt, Event
+from edge.inference.manifest import Manifest
+from edge.placements import ANY_TRUNK, TRUNK_PLACEMENTS, find_placement
 
 _DOUBTS: dict[Flag, Doubt] = {
     Flag.GAP: "gap",
@@ -24,6 +28,23 @@ class Analysis(Protocol):
 
     def end_segment(self) -> list[Event]:
         """The next frames will not follow on from the last."""
+
+
+class MissingSensorError(InputError):
+    """An analysis cannot run on the sensors that are worn."""
+
+
+def placements_for(manifest: Manifest, worn: Collection[str]) -> tuple[str, ...]:
+    """The worn placements that serve a model, in its order."""
+    found = []
+    for wanted in manifest.preprocessing.placements:
+        if (placement := find_placement(wanted, worn)) is None:
+            where = f"the trunk ({', '.join(TRUNK_PLACEMENTS)})" if wanted == ANY_TRUNK else wanted
+            raise MissingSensorError(
+                f"The {manifest.task} model needs a sensor on {where}, but there is {', '.join(worn)}."
+            )
+        found.append(placement)
+    return tuple(found)
 
 
 def doubts_of(flags: Flag) -> list[Doubt]:

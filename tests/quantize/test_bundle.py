@@ -5,7 +5,7 @@ import sys
 import numpy as np
 import pytest
 
-from edge.analysis.registry import SHIPPED_MODELS, TASKS
+from edge.analysis.registry import MODEL_CHECKS, SHIPPED_MODELS
 from edge.cli.main import main as surefoot
 from edge.errors import SurefootError
 from edge.samples import CHANNELS
@@ -57,10 +57,10 @@ def test_a_folder_that_is_no_run_is_refused(tmp_path, capsys):
     assert "not a run" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("task", MODEL_CHECKS)
 def test_shipped_models_are_integer_only_with_builtin_operators(task):
     model = (SHIPPED_MODELS / task / "model.tflite").read_bytes()
-    assert {"FULLY_CONNECTED", "LOGISTIC", "TANH"} <= set(operators(model))
+    assert "CONV_2D" in operators(model) or "FULLY_CONNECTED" in operators(model)
     assert portability_faults(model) == []
 
 

@@ -53,8 +53,8 @@ def plan_run(folders: Sequence[Path], options: Options) -> Run:
     shares = {"test_share": options.test_share, "validation_share": options.validation_share}
     splits = [split_people(dataset, **shares, seed=options.seed) for dataset in datasets]
     steps = _steps(sources, [split[TRAIN] for split in splits], options.window_s)
-    # A user's own classes may tell left from right.
-    usual = tuple(name for name in AUGMENTATIONS if name != "mirror" or options.hub_labels)
+    # A user's own classes may tell left from right, or one gait from another.
+    usual = tuple(name for name in AUGMENTATIONS if name not in ("mirror", "style") or options.hub_labels)
     augment = usual if options.augment is None else options.augment
     for name in set(augment) - set(AUGMENTATIONS):
         raise InputError(f"There is no augmentation {name!r}. {suggest(name, AUGMENTATIONS)}")

@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--placements", type=names, metavar="A,B", help="the sensors to use (default: all)")
     flag("--features", help="body, sensor or acceleration (default: the first that the sensors allow)")
     flag("--window", dest="window_s", type=positive, metavar="S", help="(default: 3, or less for short pieces)")
-    flag("--augment", type=names, metavar="A,B", help="of rotation, mirror, speed, aliasing, noise; or none")
+    flag("--augment", type=names, metavar="A,B", help="of rotation, mirror, speed, aliasing, noise, style; or none")
     flag("--passes", type=positive_int, help="differently augmented passes over the recordings (default: 4)")
     flag("--epochs", type=positive_int, help="(default: 20)")
     flag("--epoch-windows", type=positive_int, metavar="N", help="windows per epoch (default: all, up to 50000)")

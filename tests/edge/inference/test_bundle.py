@@ -4,7 +4,7 @@ import shutil
 import numpy as np
 import pytest
 
-from edge.analysis.registry import SHIPPED_MODELS, TASKS, load_model, load_models
+from edge.analysis.registry import MODEL_CHECKS, SHIPPED_MODELS, load_model, load_models
 from edge.errors import InputError
 
 
@@ -19,7 +19,7 @@ def refusal(folder):
     return str(caught.value)
 
 
-@pytest.mark.parametrize("task", TASKS)
+@pytest.mark.parametrize("task", MODEL_CHECKS)
 def test_a_model_keeps_nothing_from_one_call_to_the_next(task):
     engine = load_model(SHIPPED_MODELS / task).engine
     a, b = np.random.default_rng(0).uniform(-1, 1, (2, *engine.input_shape))
