@@ -1,0 +1,1 @@
+"""Ground truth for gait balance, from markers and force plates."""
