@@ -1,0 +1,1 @@
+"""Heel strikes, toe-offs and their side, from a sensor on the trunk."""
