@@ -68,7 +68,10 @@ def vary_windows(
     if "style" in chosen and in_body_axes:
         values = _in_another_style(values, random)
     if "rotation" in chosen:
-        tilt = Rotation.from_rotvec(random.normal(0, np.radians(5), (count * placements, 3)))
+        # A named axis is only roughly up, and how roughly differs from one kind of belt to the next.
+        named = in_body_axes & (context[:, :2].sum(axis=1) == 0)
+        tilt_rad = np.radians(np.repeat(np.where(named, 11, 5), placements))
+        tilt = Rotation.from_rotvec(random.normal(0, tilt_rad[:, None], (count * placements, 3)))
         if in_body_axes:
             # The forward direction is arbitrary until the wearer walks, and sometimes wrong after that.
             known = (context[:, 2] > 0) & (random.random(count) > 0.08)
