@@ -10,7 +10,8 @@ from edge.arrays import Floats
 POINTS = 101
 LEFT, RIGHT = 0, 1
 _MARGIN_S = 0.1  # Samples beyond a cycle's ends steady the spline's slope there.
-_PENALTIES = np.logspace(-4, 4, 81)
+# Cross-validation takes filtered plate noise and the heel's impact for signal, and would not smooth at all.
+MAX_BANDWIDTH_HZ = 10.0
 
 
 def net_cop(grf: Floats, cop: Floats) -> Floats:
@@ -42,17 +43,18 @@ def cycle_curves(ia_deg: Floats, rate_hz: float, start_s: float, end_s: float) -
     time_s, values = np.arange(first, last + 1) / rate_hz, ia_deg[first : last + 1]
     points_s = np.clip(np.linspace(start_s, end_s, POINTS), time_s[0], time_s[-1])
     angles = np.column_stack([np.interp(points_s, time_s, column) for column in values.T])
-    return angles, CubicSpline(time_s, smooth_by_gcv(values), bc_type="natural")(points_s, 1)
+    smooth = smooth_by_gcv(values, least_penalty=(rate_hz / (2 * np.pi * MAX_BANDWIDTH_HZ)) ** 4)
+    return angles, CubicSpline(time_s, smooth, bc_type="natural")(points_s, 1)
 
 
-def smooth_by_gcv(values: Floats) -> Floats:
+def smooth_by_gcv(values: Floats, *, least_penalty: float) -> Floats:
     """Each column's cubic smoothing spline at its evenly spaced samples, by generalised cross-validation.
 
     SciPy's make_smoothing_spline does the same, but solves afresh for each penalty, which is too slow for a dataset.
     """
     roughness, modes = _spline_modes(len(values))
     weights = modes.T @ values
-    removed = 1 - 1 / (1 + _PENALTIES[:, None] * roughness)
+    removed = 1 - 1 / (1 + least_penalty * np.logspace(0, 6, 61)[:, None] * roughness)
     scores = removed**2 @ weights**2 / removed.sum(axis=1, keepdims=True) ** 2
     return np.asarray(values - modes @ (removed[scores.argmin(axis=0)].T * weights))
 
