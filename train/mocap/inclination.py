@@ -9,7 +9,6 @@ from edge.arrays import Floats
 
 POINTS = 101
 LEFT, RIGHT = 0, 1
-_MARGIN_S = 0.1  # Samples beyond a cycle's ends steady the spline's slope there.
 # Cross-validation takes filtered plate noise and the heel's impact for signal, and would not smooth at all.
 MAX_BANDWIDTH_HZ = 10.0
 
@@ -37,14 +36,13 @@ def cycle_curves(ia_deg: Floats, rate_hz: float, start_s: float, end_s: float) -
         raise ValueError("is too short or lies outside the trial")
     if not known[first : last + 1].all():
         raise ValueError("has samples without a centre of mass or of pressure")
-    for _ in range(round(_MARGIN_S * rate_hz)):
-        first -= int(first > 0 and known[first - 1])
-        last += int(last + 1 < len(known) and known[last + 1])
-    time_s, values = np.arange(first, last + 1) / rate_hz, ia_deg[first : last + 1]
-    points_s = np.clip(np.linspace(start_s, end_s, POINTS), time_s[0], time_s[-1])
-    angles = np.column_stack([np.interp(points_s, time_s, column) for column in values.T])
-    smooth = smooth_by_gcv(values, least_penalty=(rate_hz / (2 * np.pi * MAX_BANDWIDTH_HZ)) ** 4)
-    return angles, CubicSpline(time_s, smooth, bc_type="natural")(points_s, 1)
+    time_s, points_s = np.arange(len(known)) / rate_hz, np.linspace(start_s, end_s, POINTS)
+    near = [row for row in range(max(first - 1, 0), min(last + 2, len(known))) if known[row]]
+    angles = np.column_stack([np.interp(points_s, time_s[near], column) for column in ia_deg[near].T])
+    # The spline sees only the cycle, so that its ends do not depend on how many plates a lab has.
+    rows = slice(first, last + 1)
+    smooth = smooth_by_gcv(ia_deg[rows], least_penalty=(rate_hz / (2 * np.pi * MAX_BANDWIDTH_HZ)) ** 4)
+    return angles, CubicSpline(time_s[rows], smooth, bc_type="natural")(points_s, 1)
 
 
 def smooth_by_gcv(values: Floats, *, least_penalty: float) -> Floats:

@@ -15,7 +15,8 @@ _PAIRED = {
     "psis": "psi psis ips",
     "heel": "hee heel cal fcc calc",
     "toe": "bto toe toetip fm2 fm1+fm5 mt2 mt1+mt5 toemed+toelat mt5 5meta",
-    "ankle": "ajc ank+med lma+mma lmal+mmal fal+tam anklelat+anklemed ankle+anklemedial ank lma lmal fal anklelat ankle",
+    "ankle": "ajc ank+med lma+mma lmal+mmal fal+tam anklelat+anklemed ankle+anklemedial "
+    "ank lma lmal fal anklelat ankle",
     "knee": "kjc kne+knm lfc+mfc fle+fme kneelat+kneemed knee+kneemedial kne lfc fle kneelat knee",
     "thigh": "thighupper+thighfront+thighrear th1+th2+th3 thi thigh",
     "shank": "shankupper+shankfront+shankrear tb1+tb2+tb3 sh1+sh2+sh3 sk1+sk2+sk3 tib shank",
@@ -70,7 +71,8 @@ def find_landmarks(markers: Mapping[str, Floats], given: MarkerMap) -> Landmarks
         found["sacrum"] = (found["left_psis"] + found["right_psis"]) / 2
     if missing := [landmark for landmark in REQUIRED if landmark not in found]:
         raise InputError(
-            f"No marker is known as {', '.join(missing)}. Name it, as in --marker {missing[0]}=NAME.\n{_listing(markers)}"
+            f"No marker is known as {', '.join(missing)}. Name it, as in --marker {missing[0]}=NAME.\n"
+            + _listing(markers)
         )
     return found
 

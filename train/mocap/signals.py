@@ -30,7 +30,7 @@ def resample(time_s: Floats, values: Floats, at_s: Floats, *, max_gap_s: float =
         return result
     for run in runs(np.diff(times) <= max_gap_s + 1.001 * np.median(np.diff(time_s))):
         rows = slice(run.start, run.stop + 1)
-        inside = slice(*np.searchsorted(at_s, (times[run.start] - 1e-6, times[run.stop] + 1e-6)))
+        inside = slice(*np.searchsorted(at_s, (times[run.start] - 1e-4, times[run.stop] + 1e-4)))
         result[inside] = CubicSpline(times[rows], found[rows])(at_s[inside])
     return result
 
