@@ -8,6 +8,7 @@ from edge.errors import InputError
 from edge.inference.bundle import Model
 from edge.inference.manifest import Manifest
 from train.activity.task import ActivityTask
+from train.contacts.task import ContactsTask
 from train.run import WEIGHTS_FILE, Run, finished_file
 
 
@@ -29,6 +30,7 @@ class Task(Protocol):
 
 TASKS: dict[str, Task] = {
     "activity": ActivityTask(),
+    "contacts": ContactsTask(),
 }
 
 

@@ -10,6 +10,7 @@ from edge.cli.parser import dispatch
 COMMANDS = (
     "fit",
     "evaluate",
+    "contacts",
     "gait-import",
 )
 

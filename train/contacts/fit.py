@@ -1,0 +1,60 @@
+"""Trains the contact network that a run describes."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from train.contacts.clips import FROM_STANDING, PASSING, Clips
+from train.contacts.daily import episodes_by_recording
+from train.contacts.network import build, loss
+from train.contacts.plan import holds_activities
+from train.contacts.stretches import Stretch, from_recording, from_walk
+from train.contacts.walks import read_walks
+from train.dataset import Dataset
+from train.loop import Schedule, remove_checkpoint, train_network
+from train.report import write_json
+from train.run import WEIGHTS_FILE, Run, RunSamples
+from train.splits import TRAIN
+
+_BATCH = 48
+_NEW_CLIPS_PER_BATCH = 5
+_POOL_CLIPS = 4000
+_EPOCHS = 10
+_MOST_LOST = 0.1
+_QUANTISING_WINDOWS = 500
+
+
+def fit(run: Run, folder: Path) -> None:
+    """Leave the weights, the history and the samples for quantising in `folder`."""
+    batches, seed = run.manifest.training["batches"], run.manifest.training["seed"]
+    random = np.random.default_rng(seed)
+    clips = Clips(training_stretches(run), min(_POOL_CLIPS, 4 * batches), random)
+    network = build()
+    schedule = Schedule(
+        epochs=_EPOCHS, steps_per_epoch=-(-batches // _EPOCHS), learning_rate=0.004, weight_decay=0.03, seed=seed
+    )
+    history = train_network(
+        network, loss, lambda random: clips.batch(random, _BATCH, _NEW_CLIPS_PER_BATCH), schedule, folder=folder
+    )
+    write_json(folder / "history.json", history)
+    calibration, _ = clips.batch(random, _QUANTISING_WINDOWS)
+    RunSamples(calibration, *clips.batch(random, _QUANTISING_WINDOWS)).save(folder)
+    network.save_weights(folder / WEIGHTS_FILE)
+    remove_checkpoint(folder)
+
+
+def training_stretches(run: Run) -> dict[str, list[Stretch]]:
+    """The training people's movement, by kind."""
+    stretches = defaultdict(list)
+    for use in run.data:
+        folder, people = Path(use.folder), use.people[TRAIN]
+        if holds_activities(folder):
+            for episodes in episodes_by_recording(Dataset(folder), people):
+                for kind, stretch in from_recording(episodes):
+                    stretches[kind].append(stretch)
+        else:
+            for walk in read_walks(folder):
+                if walk.person in people and walk.lost_share <= _MOST_LOST:
+                    stretches[FROM_STANDING if walk.from_standing else PASSING].append(from_walk(walk))
+    return stretches
