@@ -11,6 +11,7 @@ from scipy import stats
 
 from edge.arrays import Floats
 from edge.errors import InputError
+from train.mocap.signals import is_known
 from train.mocap.table import write_table
 
 ALPHA = 0.05
@@ -196,7 +197,7 @@ def _cycles_by_person(subjects: Sequence[str], groups: Sequence[str]) -> dict[st
 
 
 def _person_means(values: Floats, people: Mapping[str, list[int]]) -> Floats:
-    usable = [values[cycles][np.isfinite(values[cycles]).all(axis=1)] for cycles in people.values()]
+    usable = [values[cycles][is_known(values[cycles])] for cycles in people.values()]
     return np.array([cycles.mean(axis=0) for cycles in usable if len(cycles)])
 
 
@@ -205,7 +206,7 @@ def _share(right: Sequence[str], wrong: Sequence[str]) -> float | None:
 
 
 def _correlation(pairs: Floats) -> float | None:
-    finite = pairs[np.isfinite(pairs).all(axis=1)]
+    finite = pairs[is_known(pairs)]
     return float(np.corrcoef(finite.T)[0, 1]) if len(finite) >= 3 and np.ptp(finite, axis=0).min() > 1e-9 else None
 
 

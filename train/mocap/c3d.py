@@ -1,5 +1,7 @@
 """Reads C3D files."""
 
+import multiprocessing
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from pathlib import Path
 
 import ezc3d
@@ -16,6 +18,15 @@ _INTEL = b"\x54"
 def read_c3d(path: Path, *, with_plates: bool = True) -> Capture:
     """Markers and force plates, with time 0 at the first frame."""
     _check_whole(path)
+    # A damaged file can crash ezc3d, which must not take the other trials with it.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as child:
+        try:
+            return child.submit(_read, path, with_plates).result()
+        except BrokenProcessPool:
+            raise InputError(f"{path} is damaged. Copy or export it again.") from None
+
+
+def _read(path: Path, with_plates: bool) -> Capture:
     try:
         content = ezc3d.c3d(str(path), extract_forceplat_data=with_plates)
     except (OSError, ValueError, RuntimeError, IndexError, KeyError, MemoryError) as error:
@@ -28,8 +39,8 @@ def read_c3d(path: Path, *, with_plates: bool = True) -> Capture:
     markers = {label: points[:3, number].T for number, label in enumerate(labels[: points.shape[1]])}
     analog_hz = content["header"]["analogs"]["frame_rate"]
     plates = [
-        Plate(np.arange(plate["force"].shape[1]) / analog_hz, plate["force"].T, plate["center_of_pressure"].T)
-        for plate in (content["data"]["platform"] if with_plates else ())
+        Plate(np.arange(p["force"].shape[1]) / analog_hz, p["force"].T, p["center_of_pressure"].T, p["corners"].T)
+        for p in (content["data"]["platform"] if with_plates else ())
     ]
     return Capture(np.arange(points.shape[2]) / rate_hz, markers, plates)
 

@@ -7,11 +7,12 @@ from edge.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    """A force plate, or a foot's column of a force file. `force_n` and `cop` are (samples, 3)."""
+    """A force plate, or a foot's column of a force file. `force_n` and `cop` are (samples, 3), and `corners` (4, 3)."""
 
     time_s: Floats
     force_n: Floats
     cop: Floats
+    corners: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)

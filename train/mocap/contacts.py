@@ -1,5 +1,6 @@
 """Gives each contact with a force plate to the foot that made it."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from edge.arrays import Bools, Floats
 from train.mocap.capture import Plate
 from train.mocap.scene import Scene
-from train.mocap.signals import RATE_HZ, known_median, length, low_pass, resample, runs
+from train.mocap.signals import RATE_HZ, directions, known_median, length, low_pass, resample, runs
 
 THRESHOLD_N = 20.0
 FINE_HZ = 1000
@@ -16,6 +17,7 @@ _CUTOFF_HZ = 25
 _MIN_PEAK_N = 60.0
 _MAX_ZERO_N = 60.0
 _FOOT_REACH_M = 0.12
+_OVERHANG_M = 0.03  # Markers stand off the skin.
 _MAX_STRAY_SHARE = 0.05
 
 
@@ -38,7 +40,7 @@ def foot_loads(scene: Scene) -> Loads:
     for number, plate in enumerate(scene.plates, start=1):
         force, moment = _filtered(plate, time_s)
         loads.doubtful[np.isnan(force[:, 2])] = True
-        shared = astray = 0
+        faults = Counter[str]()
         for run in runs(force[:, 2] > THRESHOLD_N):
             load = force[run, 2]
             if load.max() < _MIN_PEAK_N:
@@ -49,18 +51,17 @@ def foot_loads(scene: Scene) -> Loads:
             stray = weights @ (distance[:, side] > _FOOT_REACH_M)
             if weights.sum() < 0.5 * load.sum():
                 loads.doubtful[run] = True
-            elif stray <= _MAX_STRAY_SHARE * weights.sum():
+            elif not (distance < _FOOT_REACH_M).any():
+                faults["miss the feet. Check its position and axes"] += 1
+            elif stray > _MAX_STRAY_SHARE * weights.sum():
+                loads.doubtful[run] = True
+                faults["are not of one foot alone"] += 1
+            elif any(_is_off_plates(known_median(ends[run, side]), scene.plates) for ends in (heels, toes)):
+                faults["are of a foot that is partly on the floor"] += 1
+            else:
                 loads.force_n[run, side] += force[run]
                 loads.moment_nm[run, side] += moment[run]
-            elif (distance < _FOOT_REACH_M).any():
-                loads.doubtful[run] = True
-                shared += 1
-            else:
-                astray += 1
-        if shared:
-            loads.warnings.append(f"Plate {number}: {shared} contact(s) are not of one foot alone.")
-        if astray:
-            loads.warnings.append(f"Plate {number}: {astray} contact(s) miss the feet. Check its position and axes.")
+        loads.warnings.extend(f"Plate {number}: {count} contact(s) {fault}." for fault, count in faults.items())
     return loads
 
 
@@ -79,6 +80,18 @@ def _filtered(plate: Plate, time_s: Floats) -> tuple[Floats, Floats]:
         values = low_pass(values, _CUTOFF_HZ, 1 / step_s)
     values = resample(plate.time_s, values, time_s, max_gap_s=0.01)
     return values[:, :3], values[:, 3:]
+
+
+def _is_off_plates(point: Floats, plates: list[Plate]) -> bool:
+    """Whether the point is known to lie beside all plates, seen from above."""
+    for plate in plates:
+        if plate.corners is None:
+            return False
+        edges = plate.corners[(1, 3), :2] - plate.corners[0, :2]
+        along = directions(edges) @ (point - plate.corners[0, :2])
+        if (np.abs(along - length(edges) / 2) <= length(edges) / 2 + _OVERHANG_M).all():
+            return False
+    return True
 
 
 def _distance_to_feet(cop: Floats, heels: Floats, toes: Floats) -> Floats:

@@ -22,6 +22,7 @@ _MIN_BELT_M_S = 0.15
 _BELT_AXIS_DEG = 10
 _MAX_TURN_DEG = 20
 _MAX_SIDEWAYS_DEG = 45
+_MASS_WINDOW_S = 0.15
 _MAX_MASS_ERROR = 0.25
 _MAX_IA_DEG = 35
 
@@ -93,7 +94,7 @@ def _force_fault(ground: Ground, com: Floats, rows: slice) -> str:
     """The vertical force over the body's acceleration is its mass, unless some force went past the plates."""
     around = slice(max(rows.start - RATE_HZ, 0), rows.stop + RATE_HZ)
     lift = derivative(derivative(low_pass(com[around, 2], 8)))[rows.start - around.start : rows.stop - around.start]
-    window = np.hanning(RATE_HZ // 3)
+    window = np.hanning(round(_MASS_WINDOW_S * RATE_HZ))
     force = np.convolve(ground.grf[rows, :, 2].sum(axis=1), window, "valid")
     mass = force / np.convolve(GRAVITY_M_S2 + lift, window, "valid")
     if (np.abs(mass / np.median(mass) - 1) > _MAX_MASS_ERROR).any():

@@ -12,7 +12,8 @@ from train.mocap.signals import RATE_HZ, directions, is_known, low_pass, runs
 from train.mocap.trials import HEEL_STRIKE, TOE_OFF
 
 _SAME_EVENT_S = 0.3
-_MAX_DISAGREEMENT_S = 0.15
+# How long after the markers' event a whole foot's event on a plate can be.
+_LAG_S = {HEEL_STRIKE: (-0.1, 0.12), TOE_OFF: (-0.08, 0.2)}
 _MIN_EXCURSION_M = 0.08
 
 
@@ -41,7 +42,7 @@ def find_events(scene: Scene, loads: Loads) -> tuple[list[Event], Bools]:
             ]
             pairs = [(end, twin) for end in ends for twin in from_markers if _is_same(end, twin)]
             # A foot that is partly on the floor loads the plate late, or leaves it early.
-            if all(abs(end.time_s - twin.time_s) <= _MAX_DISAGREEMENT_S for end, twin in pairs):
+            if all(_LAG_S[end.kind][0] <= end.time_s - twin.time_s <= _LAG_S[end.kind][1] for end, twin in pairs):
                 on_plate[run, side] = True
                 measured += ends
                 for end, twin in pairs:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from edge.arrays import Floats
+from train.mocap.signals import is_known
 
 POINTS = 101
 LEFT, RIGHT = 0, 1
@@ -30,7 +31,7 @@ def inclination_deg(com: Floats, cop: Floats, side: int) -> Floats:
 
 def cycle_curves(ia_deg: Floats, rate_hz: float, start_s: float, end_s: float) -> tuple[Floats, Floats]:
     """A cycle's IA and RCIA at POINTS even steps. Raises ValueError if the IA is not known throughout."""
-    known = np.isfinite(ia_deg).all(axis=1)
+    known = is_known(ia_deg)
     first, last = int(np.ceil(start_s * rate_hz - 1e-3)), int(np.floor(end_s * rate_hz + 1e-3))
     if first < 0 or last >= len(known) or last - first < 10:
         raise ValueError("is too short or lies outside the trial")

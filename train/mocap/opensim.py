@@ -59,7 +59,7 @@ def _find_header(path: Path, lines: Lines, first_cell: str, missing: str) -> tup
     for at, (_, line) in enumerate(lines):
         for separator in "\t;, ":
             cells = [cell.strip(_PADDING) for cell in split_cells(line, separator)]
-            if len(cells) > 4 and re.fullmatch(first_cell, cells[0], re.IGNORECASE):
+            if len(cells) > 2 and re.fullmatch(first_cell, cells[0], re.IGNORECASE):
                 return at, separator, cells
     raise InputError(f"{path} is not {missing}.")
 

@@ -52,7 +52,15 @@ def make_scene(capture: Capture, marker_map: MarkerMap) -> Scene:
     landmarks = {name: resample(frames_s, track @ turn * scale, time_s) for name, track in raw.items()}
     if not known_median(pelvis_axes(landmarks))[2, 1] > 0.5:
         raise InputError("Its pelvis is upside down. Check for swapped left and right markers, or left-handed axes.")
-    plates = [Plate(p.time_s - capture.time_s[0], p.force_n @ turn, p.cop @ turn) for p in capture.plates]
+    plates = [
+        Plate(
+            p.time_s - capture.time_s[0],
+            p.force_n @ turn,
+            p.cop @ turn,
+            None if p.corners is None else p.corners @ turn,
+        )
+        for p in capture.plates
+    ]
     return Scene(time_s, landmarks, [_in_metres(plate, time_s, landmarks["sacrum"], scale) for plate in plates])
 
 
@@ -74,4 +82,6 @@ def _in_metres(plate: Plate, time_s: Floats, sacrum: Floats, marker_scale: float
     spread = float(length(np.ptp(np.nan_to_num(cop), axis=0))) if len(cop) else 0.0
     scales = [scale for scale in (marker_scale, *_METRES_PER_UNIT) if spread * scale > 0.02] or [marker_scale]
     scale = min(scales, key=lambda scale: float(known_median(length(cop * scale - body))))
-    return Plate(plate.time_s, plate.force_n, plate.cop * scale)
+    return Plate(
+        plate.time_s, plate.force_n, plate.cop * scale, None if plate.corners is None else plate.corners * scale
+    )
