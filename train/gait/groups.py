@@ -197,7 +197,8 @@ def _cycles_by_person(subjects: Sequence[str], groups: Sequence[str]) -> dict[st
 
 
 def _person_means(values: Floats, people: Mapping[str, list[int]]) -> Floats:
-    usable = [values[cycles][is_known(values[cycles])] for cycles in people.values()]
+    known = is_known(values)
+    usable = [values[[cycle for cycle in cycles if known[cycle]]] for cycles in people.values()]
     return np.array([cycles.mean(axis=0) for cycles in usable if len(cycles)])
 
 

@@ -84,6 +84,8 @@ def _read_numbers(path: Path, lines: Lines, separator: str, *, width: int, time_
                 raise InputError(f"{path}: line {number} has {cell.strip()[:30]!r} in place of a number.") from None
     if len(table) < 10:
         raise InputError(f"{path} has only {len(table)} rows. Export the whole trial.")
+    if not (timed := np.isfinite(table[:, time_column])).all():
+        raise InputError(f"{path}: line {rows[timed.argmin()][0]} has no time. Correct it.")
     if not (rising := np.diff(table[:, time_column]) > 0).all():
         raise InputError(f"{path}: the time does not rise in line {rows[rising.argmin() + 1][0]}. Export it again.")
     return np.where(np.isfinite(table), table, np.nan)
