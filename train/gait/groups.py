@@ -208,7 +208,7 @@ def _share(right: Sequence[str], wrong: Sequence[str]) -> float | None:
 
 def _correlation(pairs: Floats) -> float | None:
     finite = pairs[is_known(pairs)]
-    return float(np.corrcoef(finite.T)[0, 1]) if len(finite) >= 3 and np.ptp(finite, axis=0).min() > 1e-9 else None
+    return float(stats.pearsonr(*finite.T)[0]) if len(finite) >= 3 and np.ptp(finite, axis=0).min() > 1e-9 else None
 
 
 def _shown(value: float | None, form: str) -> str:
