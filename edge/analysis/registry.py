@@ -5,6 +5,7 @@ from pathlib import Path
 
 from edge.analysis import activity
 from edge.analysis.base import Analysis, MissingSensorError
+from edge.analysis.contacts.reading import mismatch as contacts_mismatch
 from edge.errors import InputError
 from edge.inference.bundle import BundleError, Model, load_bundle
 from edge.inference.manifest import Manifest
@@ -16,6 +17,7 @@ Models = Mapping[str, Model]
 # For each task, why this code cannot feed or read a model, if it cannot. A bundle of the task's name is shipped.
 MODEL_CHECKS: dict[str, Callable[[Manifest], str | None]] = {
     "activity": activity.mismatch,
+    "contacts": contacts_mismatch,
 }
 
 # Each is made from the models and the worn placements, or raises MissingSensorError.

@@ -14,9 +14,9 @@ _NEAR_S = 0.125  # Two and a half cells lie this near to a heel strike.
 _LABEL_SMOOTHING = 0.002  # Bounds the logits, which share their int8 scale with the times.
 
 
-def build() -> Any:
-    """The Keras model, untrained."""
-    frames = keras.Input((WINDOW_FRAMES, len(INPUTS)))
+def build(*, for_export: bool = False) -> Any:
+    """The Keras model, untrained. Only with a fixed batch size does the converter keep a dilation in one operator."""
+    frames = keras.Input((WINDOW_FRAMES, len(INPUTS)), batch_size=1 if for_export else None)
     start = keras.initializers.VarianceScaling(8.0)  # Companded gait fills only a part of ±1.
     cells = layers.Conv1D(_WIDTH, 6, strides=CELL_FRAMES, padding="same", activation="relu", kernel_initializer=start)(
         frames

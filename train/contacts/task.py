@@ -27,7 +27,7 @@ class ContactsTask:
         """The Keras model, untrained."""
         from train.contacts.network import build
 
-        return build()
+        return build(for_export=for_export)
 
     def error(self, manifest: Manifest, outputs: Floats, targets: Floats) -> float:
         """The percentage of cells at a heel strike that miss it, or far from one that claim it."""

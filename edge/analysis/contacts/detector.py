@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from edge.analysis.contacts.levelling import levelled
-from edge.analysis.contacts.network import WINDOW_FRAMES, Step, read_window
+from edge.analysis.contacts.reading import WINDOW_FRAMES, Reading, Step, read_window
 from edge.arrays import Floats
 from edge.dsp.axes import Basis, Mounting, angle_deg
 from edge.dsp.frames import ACC, FRAME_RATE_HZ, Frames
@@ -40,6 +40,7 @@ class ContactDetector:
     """Works at any mounting: unless forward is given, the steps themselves show it."""
 
     def __init__(self, models: Mapping[str, Model]) -> None:
+        self._engine = models["contacts"].engine
         self._recent: Frames | None = None
         self._done_s = self._last_contact_s = -math.inf
         self._forward: Floats = np.zeros(3)  # The evidence so far, in sensor axes.
@@ -88,21 +89,24 @@ class ContactDetector:
     def _read(self, window: Frames, up: Floats) -> tuple[list[Step], Mounting]:
         """The window's steps, read again if they show that the wearer faces another way than was thought."""
         known, up_basis = window.mounting, window.mounting.up_basis
-        if up_basis is not Basis.ASSUMED and angle_deg(known.up, up) < _OTHER_POSTURE_DEG:
-            up = known.up
-        elif known.forward_basis is not Basis.GIVEN:
-            up_basis = Basis.ASSUMED
-        if known.forward_basis is Basis.GIVEN:
-            return read_window(levelled(window.values, known.rotation)).steps, known
+
+        def read(mounting: Mounting) -> Reading:
+            return read_window(self._engine, levelled(window.values, mounting.rotation))
 
         def facing(forward: Floats) -> Mounting:
             return Mounting.from_directions(up, forward + 0.01 * known.forward, up_basis, Basis.WALKING)
 
+        if known.forward_basis is Basis.GIVEN:
+            return read(known).steps, known
+        if up_basis is not Basis.ASSUMED and angle_deg(known.up, up) < _OTHER_POSTURE_DEG:
+            up = known.up
+        else:
+            up, up_basis = window.values[:, ACC].mean(axis=0), Basis.ASSUMED
         tried = facing(self._forward)
-        reading = read_window(levelled(window.values, tried.rotation))
+        reading = read(tried)
         found = facing(self._forward + reading.forward @ tried.rotation)
         if angle_deg(tried.forward, found.forward) > _REREAD_DEG:
-            tried, reading = found, read_window(levelled(window.values, found.rotation))
+            tried, reading = found, read(found)
         self._forward = self._forward + reading.forward @ tried.rotation
         return reading.steps, facing(self._forward)
 
