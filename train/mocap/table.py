@@ -1,14 +1,16 @@
 """The table of a lab's trials, and tables that are safe to open in a spreadsheet."""
 
 import csv
+import difflib
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from edge.dsp.axes import GivenAxes
 from edge.errors import InputError
-from edge.recordings.cells import is_number, with_either
+from edge.recordings.cells import is_empty, is_number, with_either
 from edge.units import Units
 from train.dataset import read_index
 from train.mocap.imu import ImuSource
@@ -35,7 +37,7 @@ def read_table(path: Path) -> list[Source]:
     sources = []
     for row in read_index(path):
         try:
-            sources.append(make_source(row, path.parent))
+            sources.append(make_source({_column(name): cell for name, cell in row.items()}, path.parent))
         except InputError as error:
             raise InputError(f"{path}, the row of {row['file']}: {error}") from None
     return sources
@@ -66,6 +68,16 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[objec
         raise InputError(f"{path} exists already. Choose another name, or move it away.") from None
 
 
+def _column(name: str) -> str:
+    """A misspelt setting would otherwise pass into the index unnoticed."""
+    known, plain = ("forces", *_IMU_COLUMNS), re.sub(r"\W+", "_", name).strip("_")
+    if plain in known:
+        return plain
+    if close := difflib.get_close_matches(plain, known, n=1, cutoff=0.8):
+        raise InputError(f"The column {name!r} looks like {close[0]!r}. Spell it so, or give it a distinct name.")
+    return name
+
+
 def _as_text(cell: object) -> object:
     is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) and not is_number(cell)
     return f"'{cell}" if is_formula else cell
@@ -92,7 +104,7 @@ def _imu(row: Mapping[str, str], folder: Path) -> ImuSource:
 
 
 def _number(row: Mapping[str, str], name: str) -> float | None:
-    if not (cell := row.get(name)):
+    if is_empty(cell := row.get(name, "")):
         return None
     if not is_number(cell) or not math.isfinite(value := with_either(cell)):
         raise InputError(f"{name} is {cell!r}, which is not a number.")

@@ -59,7 +59,8 @@ def test_a_cut_file_does_not_cost_the_other_trials(lab, capsys):
         ("file,subject\nnotes.c3d,a\n", "nothing was written"),
         ("file,subject\nalone.trc,a\n", "no alone_grf.mot"),
         ("file,subject\nnotes.c3d,a\n./notes.c3d,b\n", "listed twice"),
-        ("file,subject,imu,imu_offset_s\nnotes.c3d,a,alone.trc,soon\n", "imu_offset_s is 'soon'"),
+        ("file,subject,imu,IMU offset (s)\nnotes.c3d,a,alone.trc,soon\n", "imu_offset_s is 'soon'"),
+        ("file,subject,imu_offset\nnotes.c3d,a,1\n", "looks like 'imu_offset_s'"),
         ("file,subject,imu,imu_up\nnotes.c3d,a,alone.trc,x\n", "both imu_up and imu_forward"),
     ],
 )
