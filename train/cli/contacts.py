@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("-o", "--output", type=Path, required=True, metavar="RUN", help="a new folder for the results")
     flag("--name", default="contacts", help="the model's name (default: contacts)")
     flag("--fold", type=fold, metavar="K/N", help="hold out the K-th of N groups of people (default: nobody)")
-    flag("--batches", type=positive_int, default=8000, help="(default: 8000)")
+    flag("--batches", type=positive_int, default=6000, help="(default: 6000)")
     flag("--seed", type=whole, default=0, help="(default: 0)")
 
 

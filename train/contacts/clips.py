@@ -78,7 +78,7 @@ class Clips:
 
     def _draw(self, kind: str, random: np.random.Generator) -> Stretch:
         sizes = self._sizes[kind]
-        return self._stretches[kind][sizes.searchsorted(random.random() * sizes[-1])]
+        return self._stretches[kind][int(sizes.searchsorted(random.random() * sizes[-1]))]
 
     def _part(self, stretch: Stretch, length_s: float, random: np.random.Generator) -> Stretch:
         """The livelier of two parts, because most of a recorded chair rise or fall is rest."""

@@ -1,5 +1,6 @@
 """Trains the contact network that a run describes."""
 
+import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from train.contacts.clips import FROM_STANDING, PASSING, Clips
 from train.contacts.daily import episodes_by_recording
 from train.contacts.network import build, loss
 from train.contacts.plan import holds_activities
-from train.contacts.stretches import Stretch, from_recording, from_walk
+from train.contacts.stretches import Stretch, from_recording, from_walk, has_swapped_sides
 from train.contacts.walks import read_walks
 from train.dataset import Dataset
 from train.loop import Schedule, remove_checkpoint, train_network
@@ -55,6 +56,10 @@ def training_stretches(run: Run) -> dict[str, list[Stretch]]:
                     stretches[kind].append(stretch)
         else:
             for walk in read_walks(folder):
-                if walk.person in people and walk.lost_share <= _MOST_LOST:
-                    stretches[FROM_STANDING if walk.from_standing else PASSING].append(from_walk(walk))
+                if walk.person not in people or walk.lost_share > _MOST_LOST:
+                    continue
+                if has_swapped_sides(stretch := from_walk(walk)):
+                    print(f"A walk of {walk.person} is left out: its left and right seem swapped.", file=sys.stderr)
+                else:
+                    stretches[FROM_STANDING if walk.from_standing else PASSING].append(stretch)
     return stretches

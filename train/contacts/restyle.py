@@ -54,7 +54,12 @@ def in_another_gait(stretch: Stretch, slowness: float, random: np.random.Generat
 
     smooth = ndimage.gaussian_filter1d(stretch.movement, 0.05 * stretch.rate_hz, axis=0)
     sharpness = random.lognormal(-0.2 * oddness, 0.6 * oddness) * random.lognormal(0, 0.3 * oddness, 6)
-    movement = smooth + np.minimum(sharpness, 2.5) * (stretch.movement - smooth)
+    jolts = np.minimum(sharpness, 2.5) * (stretch.movement - smooth)
+    if random.random() < 0.25:  # A foot that slaps or drags, or a stick, jolts the body a second time.
+        echo = np.roll(jolts, round(random.uniform(0.08, 0.3) * stretch.rate_hz), axis=0)
+        jolts += echo * random.uniform(0, 0.6, 6) * (position < count - 1)[:, None]
+    lags = np.rint(random.normal(0, 0.025 * oddness * stretch.rate_hz, 6)).astype(int)
+    movement = jolts + smooth[np.clip(np.arange(len(smooth))[:, None] - lags, 0, len(smooth) - 1), np.arange(6)]
     movement += _own_style(stretch, position, smooth.std(axis=0) * oddness, random)
 
     # Slow gait loses its bounce first, and keeps its sway.
@@ -62,7 +67,7 @@ def in_another_gait(stretch: Stretch, slowness: float, random: np.random.Generat
     gains = slowness**-fading * random.lognormal(0, oddness * np.array([0.3, 0.3, 0.3, 0.5, 0.4, 0.5]))
     if slowness < 1.5 and random.random() < 0.25:  # Shuffling.
         gains *= random.uniform(0.15, 0.6) ** np.array([0.8, 1, 0.5, 0.7, 0.5, 0.7])
-    vigour = by_step(0.4, 0.25, 1) * by_step(0.25, 0.1, 6)
+    vigour = by_step(0.5, 0.25, 1) * by_step(0.25, 0.1, 6)
     vigour = np.clip(gains * vigour, 0.08, 1.7)
     movement *= np.stack([np.interp(time_s, strikes_s, one) for one in vigour.T], axis=1)
     return movement, new_time_s - new_time_s[0]
@@ -83,8 +88,8 @@ def _own_style(stretch: Stretch, position: Floats, sizes: Floats, random: np.ran
 def as_short_bout(stretch: Stretch, random: np.random.Generator) -> tuple[Stretch, Floats]:
     """Only some of the steps, and a column that fades the movement in and out around them."""
     strikes_s, count = stretch.strikes_s, len(stretch.strikes_s)
-    first = random.integers(count - 2)
-    last = min(first + random.integers(2, 9), count - 1)
+    first = int(random.integers(count - 2))
+    last = min(first + int(random.integers(2, 9)), count - 1)
     step_s = np.median(np.diff(strikes_s))
     knots_s = strikes_s[[first, first, first, last, last, last]] + step_s * np.array([-0.7, -0.3, 0, 0, 0.3, 0.65])
     knots_s[2:4] += 0.49 * step_s * np.array([1, -1])
@@ -111,4 +116,5 @@ def worn_elsewhere(movement: Floats, rate_hz: float, random: np.random.Generator
         movement += tremor[:, None] * random.normal(0, np.repeat([0.25, 0.06], 3))
     stray = ndimage.gaussian_filter1d(random.normal(size=(count, 6)), random.uniform(0.02, 0.3) * rate_hz, axis=0)
     movement += stray / stray.std() * (0.45 * movement.std(axis=0) + np.repeat([0.06, 0.02], 3)) * random.random() ** 2
-    return movement + random.normal(size=(count, 6)) * np.repeat([0.05, 0.01], 3) * random.random() ** 2
+    movement += random.normal(size=(count, 6)) * np.repeat([0.05, 0.01], 3) * random.random() ** 2
+    return movement

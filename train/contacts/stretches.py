@@ -11,6 +11,7 @@ from edge.dsp.axes import Basis, Mounting
 from edge.dsp.frames import ACC, GYR
 from train.contacts.daily import STAIRS, STEPLESS, WALKING, Episode
 from train.contacts.rules import forward_by_rule, steps_by_rule
+from train.contacts.score import match
 from train.contacts.walks import Walk
 
 _MARGIN_S = 0.2
@@ -45,6 +46,13 @@ def from_walk(walk: Walk) -> Stretch:
         known[: round(walk.strikes_s[0] * walk.rate_hz)] = True
     movement = _level(walk.values, walk.rate_hz, np.array([1.0, 0, 0]))
     return Stretch(movement, walk.rate_hz, known, walk.strikes_s, walk.sides, walk.toe_offs_s)
+
+
+def has_swapped_sides(stretch: Stretch) -> bool:
+    """Whether nearly every step sways towards the foot that the reference names: its sensors changed feet."""
+    strikes_s, sides, sure = steps_by_rule(stretch.movement, stretch.rate_hz)
+    agree = [stretch.sides[true] == sides[sure][found] for true, found in match(stretch.strikes_s, strikes_s[sure])]
+    return len(agree) >= 10 and sum(agree) < 0.1 * len(agree)
 
 
 def from_recording(episodes: Sequence[Episode]) -> list[tuple[str, Stretch]]:

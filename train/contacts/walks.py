@@ -65,6 +65,10 @@ def _read_walk(path: Path, row: dict[str, str]) -> list[Walk]:
         rate_hz, bounds_s = float(arrays["fs"]), arrays.get("walk_time")
     if values.shape[1] != 6 or not np.isfinite(values).all():
         raise ValueError("its signals are not three columns of numbers each")
+    if not 10 <= rate_hz <= 2000:
+        raise ValueError(f"fs is {rate_hz:g}, which is not a sample rate in Hz")
+    if not ((time_s >= 0) & (time_s <= len(values) / rate_hz)).all():
+        raise ValueError("an event_time lies outside the signal. Give seconds from its first sample")
     strikes_s = time_s[is_strike]
     if len(strikes_s) < 2:
         return []

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from edge.analysis.contacts.levelling import levelled
-from edge.analysis.contacts.reading import WINDOW_FRAMES, Reading, Step, read_window
+from edge.analysis.contacts.reading import SHORTEST_STEP_S, WINDOW_FRAMES, Reading, Step, read_window
 from edge.arrays import Floats
 from edge.dsp.axes import Basis, Mounting, angle_deg
 from edge.dsp.frames import ACC, FRAME_RATE_HZ, Frames
@@ -17,14 +17,14 @@ LATENCY_S = 3.0  # No contact comes later than with the frame that lies this lon
 
 _LOOK_AHEAD_S = 1.8
 _OVERLAP_S = 0.2  # A step near the border of two windows' shares may be timed on either side of it.
-_SHORTEST_STEP_S = 0.25
 _LONGEST_STEP_S = 2.2
 _SHORTEST_SEGMENT_FRAMES = FRAME_RATE_HZ
 _REST_M_S2 = 0.1
 _LYING_DEG = 65.0
 _OTHER_POSTURE_DEG = 30.0
 _REREAD_DEG = 25.0
-_FORWARD_MEMORY = 0.93  # Per second. It is short, because the sensor may have been put on again.
+_FORWARD_MEMORY = 0.87  # Per second. It is short, because the sensor may have been put on again.
+_FORWARD_AFTER_GAP = 0.03
 
 
 class Contact(NamedTuple):
@@ -62,7 +62,7 @@ class ContactDetector:
         usable = recent is not None and len(recent) >= _SHORTEST_SEGMENT_FRAMES
         contacts = self._decide(recent, recent.stop / FRAME_RATE_HZ) if recent and usable else []
         self._done_s = self._last_contact_s = -math.inf
-        self._forward = 0.2 * self._forward
+        self._forward = _FORWARD_AFTER_GAP * self._forward
         return contacts
 
     def _decide(self, window: Frames, until_s: float) -> list[Contact]:
@@ -78,7 +78,7 @@ class ContactDetector:
         contacts = []
         for step in steps:
             time_s = start_s + step.time_s
-            is_new = from_s <= time_s < until_s and time_s >= self._last_contact_s + _SHORTEST_STEP_S
+            is_new = from_s <= time_s < until_s and time_s >= self._last_contact_s + SHORTEST_STEP_S
             # A jolt on its own is not walking.
             if is_new and any(0 < abs(other.time_s - step.time_s) < _LONGEST_STEP_S for other in steps):
                 side: Literal["left", "right"] = "right" if step.rightness > 0 else "left"

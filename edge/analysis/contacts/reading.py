@@ -1,5 +1,6 @@
 """What goes into the contact network, and how its output becomes steps. Training and the hub both call this."""
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,12 @@ FORWARD = slice(4, 6)  # x and z
 OUTPUT_SHAPE = (len(CELL_TIMES_S), 6)
 TIME_UNIT_S = 0.04
 FORWARD_UNIT = 0.25
+SHORTEST_STEP_S = 0.25
 
-_LEAST_BELIEF = 0.4
+_CELLS_PER_STRIKE = 2.5
+_SURE_BELIEF = 0.4
+_FAINT_BELIEF = 0.1
+_LONGEST_STRIDE_S = 3.5
 _DOUBLE_SUPPORT_S = (0.04, 0.6)
 
 
@@ -36,6 +41,7 @@ class Step(NamedTuple):
     time_s: float
     rightness: float
     double_support_s: float
+    belief: float
 
 
 class Reading(NamedTuple):
@@ -59,8 +65,8 @@ def read_window(engine: Engine, movement: Floats) -> Reading:
     cells = engine.run(features)[: -(-count // CELL_FRAMES)]
     belief = np.concatenate([[0, 0], 1 / (1 + np.exp(-cells[:, NEAR])), [0, 0]])
     # A strike lights two or three cells, so the sum of three has one peak.
-    mass = belief[:-2] + belief[1:-1] + belief[2:]
-    peaks = (mass[1:-1] > mass[:-2]) & (mass[1:-1] >= mass[2:]) & (mass[1:-1] > 2.5 * _LEAST_BELIEF)
+    mass = (belief[:-2] + belief[1:-1] + belief[2:]) / _CELLS_PER_STRIKE
+    peaks = (mass[1:-1] > mass[:-2]) & (mass[1:-1] >= mass[2:]) & (mass[1:-1] > _FAINT_BELIEF)
     cells[:, OFFSET] += CELL_TIMES_S[: len(cells)] / TIME_UNIT_S
     steps, forward = [], np.zeros(3)
     for peak in np.flatnonzero(peaks).tolist():
@@ -68,9 +74,25 @@ def read_window(engine: Engine, movement: Floats) -> Reading:
         weights = belief[2:-2][rows]
         mean = weights @ cells[rows] / weights.sum()
         double_support_s = min(max(mean[DOUBLE_SUPPORT] * TIME_UNIT_S, _DOUBLE_SUPPORT_S[0]), _DOUBLE_SUPPORT_S[1])
-        steps.append(Step(float(mean[OFFSET] * TIME_UNIT_S), float(mean[RIGHTNESS]), float(double_support_s)))
-        forward[::2] += mean[FORWARD] * FORWARD_UNIT
-    return Reading(steps, forward)
+        time_s, sureness = float(mean[OFFSET] * TIME_UNIT_S), float(mass[peak + 1])
+        steps.append(Step(time_s, float(mean[RIGHTNESS]), float(double_support_s), sureness))
+        forward[::2] += mean[FORWARD] * FORWARD_UNIT * (sureness > _SURE_BELIEF)
+    return Reading(believed(steps), forward)
+
+
+def believed(steps: list[Step]) -> list[Step]:
+    """The sure steps, and the likeliest faint one of the other foot wherever one foot seems to land twice."""
+    kept = [step for step in steps if step.belief > _SURE_BELIEF]
+    for first, second in itertools.pairwise(list(kept)):
+        if first.rightness * second.rightness > 0 and second.time_s - first.time_s < _LONGEST_STRIDE_S:
+            between = [
+                step
+                for step in steps
+                if first.time_s + SHORTEST_STEP_S < step.time_s < second.time_s - SHORTEST_STEP_S
+                and step.rightness * first.rightness < 0
+            ]
+            kept += sorted(between, key=lambda step: step.belief)[-1:]
+    return sorted(kept)
 
 
 def mismatch(manifest: Manifest) -> str | None:

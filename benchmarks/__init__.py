@@ -1,0 +1,1 @@
+"""Comparisons on real recordings. Run each from the checkout with `python -m benchmarks.NAME`."""
