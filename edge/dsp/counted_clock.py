@@ -13,31 +13,12 @@ _POINT_SPACING_S = 0.04
 _HISTORY_POINTS = 500
 _LATE_S = 0.15
 _CATCH_UP_S = 0.5
+_LONGEST_BACKLOG_S = 10.0
 _MAX_RATE_HZ = 1200
+_UNMEASURED = "its samples come too fast or too briefly to measure their rate. Send them steadily, or give --rate."
 _USUAL_RATES_HZ = (
-    10,
-    12.5,
-    20,
-    25,
-    30,
-    40,
-    50,
-    60,
-    75,
-    80,
-    100,
-    104,
-    119,
-    125,
-    128,
-    150,
-    200,
-    250,
-    400,
-    500,
-    800,
-    1000,
-)
+    10, 12.5, 20, 25, 30, 40, 50, 60, 75, 80, 100, 104, 119, 125, 128, 150, 200, 250, 400, 500, 800, 1000,
+)  # fmt: skip
 
 
 class CountedClock:
@@ -47,6 +28,8 @@ class CountedClock:
         """A given `rate_hz` is trusted, so that a recording can be played at any speed."""
         self.problem: str | None = None
         self._given_rate_hz = self._rate_hz = rate_hz
+        self._measuring = rate_hz is None
+        self._backlog_until_s = -np.inf
         self._points: deque[tuple[float, int]] = deque(maxlen=_HISTORY_POINTS)
         self._count = 0
         self._lost_s = 0.0
@@ -62,27 +45,40 @@ class CountedClock:
         self._held.append(values)
         self._count += len(values)
         silence_s, self._last_arrival_s = max(arrival_s - self._last_arrival_s, 0.0), arrival_s
-        if self._rate_hz is not None and self._must_wait(self._rate_hz, arrival_s, silence_s):
+        measuring = self._measuring
+        if not measuring and self._rate_hz is not None and self._must_wait(self._rate_hz, arrival_s, silence_s):
             return []
-        if self._rate_hz is None and silence_s > _WARM_UP_S:
-            self._points.clear()
+        if measuring and len(self._held) == 1:
+            self._backlog_until_s = arrival_s + _WARM_UP_S + min(silence_s, _LONGEST_BACKLOG_S)
         self._note_arrival(arrival_s)
-        return [] if self._rate_hz is None else self._release(self._rate_hz)
+        if self._measuring or self._rate_hz is None:
+            return []
+        if measuring:
+            # The points all lie after this gap, so it is not taken out of their times.
+            lateness_s = self._lateness_s(self._rate_hz)
+            self._next_time_s += lateness_s if lateness_s > _LATE_S else 0.0
+        return self._release(self._rate_hz)
 
     def flush(self) -> list[Timed]:
-        """Give up waiting for more samples."""
-        if self._rate_hz is None and self._held:
+        """Give up waiting for more samples. The sensor may come back at another rate, so that is measured anew."""
+        if self._measuring and self._held:
             self._measure()
-            self._measure_at_s = None
-        if self._rate_hz is None or not self._held:
-            self._held.clear()
-            return []
-        self._open_gap()
-        return self._release(self._rate_hz)
+        runs = []
+        if self._rate_hz is not None and self._held:
+            self._open_gap(self._lateness_s(self._rate_hz) if self._late is None else self._late[1])
+            runs = self._release(self._rate_hz)
+        self._held.clear()
+        if self._given_rate_hz is None:
+            self._measuring, self._measure_at_s = True, None
+            self._points.clear()
+        return runs
+
+    def _lateness_s(self, rate_hz: float) -> float:
+        return self._last_arrival_s - self._lag_s - self._next_time_s - sum(map(len, self._held)) / rate_hz
 
     def _must_wait(self, rate_hz: float, arrival_s: float, silence_s: float) -> bool:
         self._lag_s += MAX_DRIFT * min(silence_s, 1.0)
-        lateness_s = arrival_s - self._lag_s - self._next_time_s - sum(map(len, self._held)) / rate_hz
+        lateness_s = self._lateness_s(rate_hz)
         if lateness_s <= _LATE_S or (self._late is None and silence_s <= _LATE_S):
             self._late = None
             return False
@@ -91,14 +87,14 @@ class CountedClock:
         self._late = (self._late[0], min(self._late[1], lateness_s))
         if arrival_s - self._late[0] < _CATCH_UP_S:
             return True
-        self._open_gap()
+        self._open_gap(self._late[1])
         return False
 
-    def _open_gap(self) -> None:
-        if self._late is not None:
-            self._next_time_s += self._late[1]
-            self._lost_s += self._late[1]
-            self._late = None
+    def _open_gap(self, length_s: float) -> None:
+        if length_s > _LATE_S:
+            self._next_time_s += length_s
+            self._lost_s += length_s
+        self._late = None
 
     def _release(self, rate_hz: float) -> list[Timed]:
         values = np.concatenate(self._held)
@@ -129,14 +125,26 @@ class CountedClock:
                     f"{self._given_rate_hz:g} Hz. Correct the rate, unless this is a replay at another speed."
                 )  # fmt: skip
         elif span_s < 0.5 or measured_hz > _MAX_RATE_HZ:
-            self.problem = "its samples come too fast or too briefly to measure their rate. Give it with --rate."
+            if self._rate_hz is None or span_s >= 0.5:
+                self.problem = _UNMEASURED
             if self._rate_hz is None:
                 self._held.clear()
+            else:
+                self._measuring = False
+        elif self._may_be_backlog(measured_hz):
+            self._points.clear()
+            self._measure_at_s = None
         else:
             # A round rate makes the results repeatable; what is left is no more than clock drift.
             usual_hz = min(_USUAL_RATES_HZ, key=lambda rate_hz: abs(rate_hz / measured_hz - 1))
             near = abs(usual_hz / measured_hz - 1) < max(0.012, 0.06 / span_s)
             self._rate_hz, self.problem = (usual_hz if near else measured_hz), None
+            self._measuring = False
+
+    def _may_be_backlog(self, measured_hz: float) -> bool:
+        """Whether samples that come faster than before a silence may be those that it held up."""
+        faster = self._rate_hz is not None and measured_hz > 1.1 * self._rate_hz
+        return self._measuring and faster and self._last_arrival_s < self._backlog_until_s
 
 
 def _slope(points: Floats) -> tuple[float, float]:

@@ -20,6 +20,7 @@ __all__ = ["IDLE_S", "Timed", "Timeline"]
 
 IDLE_S = 2.0
 _SLEW_TIME_S = 1.0
+_OUTAGE_RATIO = 5  # A silence this many times the step in a sensor's own times shows that its clock was off too.
 
 
 @dataclass
@@ -56,6 +57,8 @@ class Timeline:
         if track.stamped != (samples.time_s is not None):
             timed = self.flush(placement)
             track.stamped, track.offset_s = not track.stamped, None
+        elif not track.stamped and arrival_s is not None and arrival_s - (track.arrival_s or arrival_s) > IDLE_S:
+            timed = self.flush(placement)
         track.arrival_s = arrival_s
         values = samples.values[usable].astype(np.float64)
         if samples.time_s is not None:
@@ -98,10 +101,12 @@ class Timeline:
         alone = all(arrival_s - other.placed_at_s > IDLE_S for other in others)
         leads = track is next(t for t in self._tracks.values() if t is track or arrival_s - t.placed_at_s <= IDLE_S)
         by_arrival_s = arrival_s - lag_s - run.time_s[-1]
-        jumped = track.offset_s is None or run.time_s[0] + track.offset_s - track.last_time_s > MAX_GAP_S
+        step_s = math.inf if track.offset_s is None else run.time_s[0] + track.offset_s - track.last_time_s
+        jumped = step_s > MAX_GAP_S
+        was_off = jumped and arrival_s - track.placed_at_s > max(_OUTAGE_RATIO * step_s, 2 * IDLE_S)
         # A sensor far behind the leader cannot be slewed back into step.
         behind = not leads and track.lag_s - lag_s > IDLE_S
-        if track.offset_s is None or ((jumped or behind) and not alone):
+        if track.offset_s is None or was_off or ((jumped or behind) and not alone):
             track.offset_s = max(by_arrival_s, track.last_time_s + 2 * MAX_GAP_S - run.time_s[0])
             track.lag_s = math.inf
         time_s = run.time_s + track.offset_s

@@ -124,3 +124,33 @@ def test_sensors_with_their_own_drifting_clocks_stay_in_step():
                     latest[placement] = run
     assert latest["ankle"].values[-1, 0] == latest["waist"].values[-1, 0]
     assert latest["ankle"].time_s[-1] == pytest.approx(latest["waist"].time_s[-1], abs=0.025)
+
+
+@pytest.mark.parametrize(("before_hz", "after_hz"), [(20, 100), (100, 20), (50, 100)])
+@pytest.mark.parametrize("away_s", [3, 600])
+def test_a_sensor_that_comes_back_at_another_rate_is_measured_anew(before_hz, after_hz, away_s):
+    arrivals_s = np.r_[np.arange(30 * before_hz) / before_hz, 30 + away_s + np.arange(30 * after_hz) / after_hz]
+    np.testing.assert_allclose(from_arrivals(arrivals_s)[0], arrivals_s, atol=0.1)
+
+
+@pytest.mark.parametrize("speed", [2, 50])
+def test_a_backlog_after_a_long_stall_is_neither_a_gap_nor_a_new_rate(speed):
+    even_s = np.arange(3000) / 50
+    arrivals_s = np.where(even_s > 20, np.maximum(even_s, 23.5 + (even_s - 20) / speed), even_s)
+    np.testing.assert_allclose(from_arrivals(arrivals_s)[0], even_s, atol=0.05)
+
+
+def test_bursts_too_far_apart_to_measure_are_reported_while_they_come():
+    timeline = Timeline({"waist": None})
+    for burst in range(3):
+        assert timeline.push("waist", Samples(numbered(0, 100)), 500 + 2.05 * burst) == []
+    assert "--rate" in timeline.problem("waist")
+
+
+def test_a_sensor_that_was_switched_off_leaves_a_gap_as_long_as_its_absence():
+    timeline, runs = Timeline({"waist": None}), []
+    for switched_on_s in (500, 4100):
+        for stamp_s in np.arange(100) / 20:
+            runs += timeline.push("waist", Samples(numbered(0, 1), np.array([stamp_s])), switched_on_s + stamp_s)
+        runs += timeline.flush("waist")
+    np.testing.assert_allclose(joined(runs)[0], np.r_[np.arange(100) / 20, 3600 + np.arange(100) / 20], atol=0.1)
