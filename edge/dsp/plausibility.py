@@ -81,9 +81,10 @@ class Plausibility:
         size_g, resting = size / GRAVITY_M_S2, spread < 0.05 * size
         # Uncalibrated sensors read up to a fifth off; a wrong range is off by a factor of two.
         wrong = abs(size_g - 1) > 0.3 if resting else not 0.55 < size_g < 2.5
-        weightless = steady < 0.4 * size and rate < 2.5
-        self._acc.update(_acceleration_fault(size) if wrong or weightless else None, sound=abs(size_g - 1) <= 0.3)
-        if wrong:
+        # Whatever a body does, over a second its acceleration comes to about gravity, unless a limb is swung.
+        off_gravity = rate < 2.5 and not 0.4 * size <= steady <= 1.8 * GRAVITY_M_S2
+        self._acc.update(_acceleration_fault(size) if wrong or off_gravity else None, sound=abs(size_g - 1) <= 0.3)
+        if wrong or change < 1e-9:  # A frozen angular rate would pass for wrong units, and that verdict lasts.
             return
 
         # A sensor that tilts sees gravity move.
