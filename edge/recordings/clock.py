@@ -19,7 +19,9 @@ from edge.units import TIME_UNITS
 Value = TypeVar("Value")
 
 _EPOCH_RANGE_S = (9.4e8, 4.2e9)  # The years 2000 to 2100.
-_LONGEST_STEP_S = 0.5
+_SHORTEST_STEP_S, _LONGEST_STEP_S = 1e-4, 0.5
+_PAUSE_RANGE_S = (0.06, 1.0)  # Between deliveries. Shorter ones do no harm, and longer ones are gaps.
+_STEPS_TO_JUDGE = 20
 _UNREADABLE = (ValueError, OverflowError, OSError)
 
 
@@ -80,10 +82,12 @@ def _own_clock(layout: Layout, sensor: SensorColumns, started_at: datetime | Non
         to_s = sensor.time_to_s
     elif epoch_unit is not None and step * epoch_unit < _LONGEST_STEP_S:
         to_s = epoch_unit
-    elif 1e-4 < step < _LONGEST_STEP_S:  # In any smaller unit this would be over 2 kHz.
+    elif _SHORTEST_STEP_S < step < _LONGEST_STEP_S:  # In any smaller unit this would be over 2 kHz.
         to_s = 1.0
     else:
         raise InputError(f"does not say the unit of {name!r} (time_s, time_ms or time_us would)")
+    if fault := _timing_fault([step * to_s for step in steps]):
+        raise InputError(f"has times in {name!r} that {fault}")
 
     warning = None
     if rate_hz is not None and abs(step * to_s * rate_hz - 1) > 0.1:
@@ -97,6 +101,19 @@ def _own_clock(layout: Layout, sensor: SensorColumns, started_at: datetime | Non
     if dated and _readable(read_date, cells)[0].tzinfo is None:
         warning = warning or "has dates without a time zone; they are taken as this computer's local time"
     return Clock(lambda cell: round(read(cell) * to_s - origin_s, 6), started_at=started_at, warning=warning)
+
+
+def _timing_fault(steps_s: list[float]) -> str | None:
+    """Why these cannot be the steps between a sensor's samples, if they cannot."""
+    if len(steps_s) < _STEPS_TO_JUDGE:
+        return None
+    usual_s, (shortest_s, longest_s) = statistics.median(steps_s), _PAUSE_RANGE_S
+    pauses_s = [step_s for step_s in steps_s if max(shortest_s, 10 * usual_s) < step_s <= longest_s]
+    if len(pauses_s) >= 4 and sum(pauses_s) > 0.6 * sum(step_s for step_s in steps_s if 0 < step_s <= longest_s):
+        return "come in bunches, so they seem to be times of arrival"
+    if not _SHORTEST_STEP_S / 2 < usual_s <= 2 * _LONGEST_STEP_S:
+        return f"give {1 / usual_s:.3g} samples a second, so their unit seems wrong"
+    return None
 
 
 def _date_beside(layout: Layout, time: int, to_s: float) -> datetime | None:

@@ -168,3 +168,19 @@ def test_a_real_export_with_units_in_its_header_is_read(shared):
     samples = next(open_recording(shared / "exports" / "ximu3_Inertial.csv").blocks())["waist"]
     assert samples.time_s[0] == pytest.approx(917.419171)
     assert samples.values[0, [0, 3]] == pytest.approx([-0.462357 * 9.80665, np.radians(-0.280470)])
+
+
+@pytest.mark.parametrize(
+    ("name", "cells", "cause"),
+    [
+        ("time_s", np.arange(100) // 5 / 10 + np.arange(100) % 5 / 1e4, "times of arrival"),
+        ("time_ms", np.arange(100) / 50, "unit seems wrong"),
+        ("time_s", np.arange(100) * 20, "unit seems wrong"),
+    ],
+)
+def test_times_that_no_sensor_samples_at_are_refused_unless_a_rate_replaces_them(read, name, cells, cause):
+    with pytest.raises(InputError, match=f"{cause}.*--rate"):
+        read(timed(name, cells))
+    table, recording = read(timed(name, cells), rate_hz=50)
+    np.testing.assert_allclose(table[:, 0], np.arange(100) / 50)
+    assert cause in recording.warnings[0]
