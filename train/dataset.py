@@ -3,6 +3,8 @@
 import csv
 import io
 import itertools
+import os
+import re
 import zipfile
 import zlib
 from collections.abc import Sequence
@@ -81,7 +83,7 @@ class Dataset:
             raise InputError(f"{path} names no sensor. Channels are called like waist.acc_x, and need all three axes.")
         self._axes = {name: GivenAxes.parse(axes.up, axes.forward) for name, axes in description.mounting.items()}
         self.entries = [
-            Entry(row["file"], row["subject"], row.get("split", "").lower(), row.get("age_group", ""))
+            Entry(row["file"], row["subject"], row.get("split", "").lower(), row.get("age_group", "").lower())
             for row in read_index(folder / "index.csv")
         ]
 
@@ -154,20 +156,27 @@ def read_index(path: Path) -> list[dict[str, str]]:
         except csv.Error as error:
             raise InputError(f"{path} is not a table: {error}.") from None
         for number, row in enumerate(rows):
-            names = [cell.lower() for cell in row]
+            names = [re.sub(r"[\s-]+", "_", cell.lower()) for cell in row]
             if "file" in names and "subject" in names:
-                return _checked(path, [dict(zip(names, cells, strict=False)) for cells in rows[number + 1 :]])
+                return _checked(path, names, rows[number + 1 :])
     raise InputError(f"{path} needs a header with the columns file and subject.")
 
 
-def _checked(path: Path, rows: list[dict[str, str]]) -> list[dict[str, str]]:
-    if not rows:
+def _checked(path: Path, names: list[str], table: list[list[str]]) -> list[dict[str, str]]:
+    if not table:
         raise InputError(f"{path} lists no files.")
-    seen = set()
-    for row in rows:
+    rows = [dict(zip(names, cells, strict=False)) for cells in table]
+    files: set[str] = set()
+    spellings: dict[str, str] = {}
+    for row, cells in zip(rows, table, strict=True):
+        if any(cells[len(names) :]):
+            raise InputError(f"{path} has a row with more cells than its header: {', '.join(cells)}")
         if not row.get("file") or not row.get("subject"):
             raise InputError(f"{path} has a row without a file or a subject: {', '.join(row.values())}")
-        if row["file"] in seen:
+        if (file := os.path.normpath(row["file"])) in files:
             raise InputError(f"{path} lists {row['file']} twice.")
-        seen.add(row["file"])
+        files.add(file)
+        # One person under two spellings could be both trained and tested on.
+        if (other := spellings.setdefault(row["subject"].casefold(), row["subject"])) != row["subject"]:
+            raise InputError(f"{path} has the subjects {other} and {row['subject']}. Spell each person one way.")
     return rows

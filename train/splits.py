@@ -54,8 +54,10 @@ def _draw(dataset: Dataset, free: Collection[str], share: float, random: np.rand
     groups = defaultdict(list)
     for subject, group in {entry.subject: entry.group for entry in dataset.entries if entry.subject in free}.items():
         groups[group].append(subject)
+    # A group must keep someone to train on, so people who are alone in theirs are drawn as one more group.
+    alone = [people[0] for people in groups.values() if len(people) == 1]
     drawn: list[str] = []
-    for people in groups.values():
+    for people in filter(None, [*(people for people in groups.values() if len(people) > 1), alone]):
         count = min(max(round(share * len(people)), 1), len(people) - 1) if share else 0
         drawn += random.permutation(people)[:count].tolist()
     return drawn

@@ -58,6 +58,9 @@ def test_an_index_saved_by_a_spreadsheet_is_read(make_dataset, encoding):
         ("file\np0.npz\n", "file and subject"),
         ("file,subject\np0.npz,\n", "without a file or a subject"),
         ("file,subject\np0.npz,a\np0.npz,b\n", "twice"),
+        ("file,subject\np0.npz,a\n./p0.npz,b\n", "twice"),
+        ("file,subject\np0.npz,Ada\np1.npz,ada\n", "Spell each person one way"),
+        ("file,subject\np0.npz,Lee, Ada\n", "more cells"),
         ("file,subject,split\np0.npz,a,train\np1.npz,a,test\n", "two splits"),
         ("file,subject,split\np0.npz,a,tset\n", "Did you mean 'test'"),
         ("file,subject,split\np0.npz,a,test\n", "nobody left"),
@@ -80,3 +83,14 @@ def test_the_authors_test_people_stay_out_whatever_the_seed(shared, seed):
 def test_each_age_group_gives_test_people(shared):
     split = split_people(Dataset(shared / "data/sisfall"), test_share=0.2, validation_share=0, seed=0)
     assert [sum(person.startswith(group) for person in split["test"]) for group in ("SA", "SE")] == [5, 3]
+
+
+def test_people_who_are_alone_in_their_age_groups_are_still_drawn(make_dataset):
+    folder = make_dataset()
+    (folder / "index.csv").write_text(
+        "File,Subject,Age Group\n" + "".join(f"{n}.npz,{n},{60 + n}\n" for n in range(10))
+    )
+    dataset = Dataset(folder)
+    assert dataset.entries[0].group == "60"
+    split = split_people(dataset, test_share=0.2, validation_share=0.25, seed=0)
+    assert [len(people) for people in split.values()] == [6, 2, 2]
