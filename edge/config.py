@@ -89,6 +89,7 @@ class HubConfig(msgspec.Struct, frozen=True, kw_only=True):
     mqtt_version: str | None = None
     state_dir: Path | None = None
     models: tuple[Path, ...] = ()
+    curves: bool = False
     wearers: tuple[WearerConfig, ...]
 
     def __post_init__(self) -> None:

@@ -9,6 +9,7 @@ from msgspec import Meta
 SCHEMA_VERSION = 1
 
 Doubt = Literal["gap", "clipped", "low_rate", "implausible", "mounting_unknown"]
+StrideDoubt = Literal["gap", "clipped", "low_rate", "turn", "stairs", "running", "unlike_training"]
 Share = Annotated[float, Meta(ge=0, le=1)]
 
 
@@ -43,7 +44,77 @@ class Activity(Event, kw_only=True, tag="activity"):
     model: Annotated[str, Meta(description="The name of the model bundle")]
 
 
-EVENT_TYPES: tuple[type[Event], ...] = (Activity,)
+class Variables(msgspec.Struct):
+    """One quantity at a stride's four events, and its mean and range in the four phases that they begin."""
+
+    hs: float
+    cto: float
+    chs: float
+    to: float
+    idls_mean: float
+    sls_mean: float
+    tdls_mean: float
+    sw_mean: float
+    idls_range: float
+    sls_range: float
+    tdls_range: float
+    sw_range: float
+
+
+class Curves(msgspec.Struct):
+    """Each quantity at every per cent of the stride, from 0 to 100."""
+
+    ia_sagittal_deg: list[float]
+    ia_frontal_deg: list[float]
+    rcia_sagittal_deg_s: list[float]
+    rcia_frontal_deg_s: list[float]
+
+
+class Stride(Event, kw_only=True, tag="stride"):
+    """From one heel strike of a foot to its next, with the estimated COM-COP inclination angles and their rates."""
+
+    side: Literal["left", "right"]
+    other_toe_off_s: float
+    other_heel_strike_s: float
+    toe_off_s: float
+    ia_sagittal_deg: Variables
+    ia_frontal_deg: Variables
+    rcia_sagittal_deg_s: Variables
+    rcia_frontal_deg_s: Variables
+    doubts: Annotated[list[StrideDoubt], Meta(description="Reasons to trust the angles less")]
+    unlike: Annotated[list[str], Meta(description="How the stride differs from those the model was trained on")]
+    trusted: Annotated[bool, Meta(description="Whether its angles count in the bout's medians")]
+    model: Annotated[str, Meta(description="The name of the model bundle")]
+    curves: Curves | msgspec.UnsetType = msgspec.UNSET
+
+    def shift(self, by_s: float) -> None:
+        """Move every moment in the event along the stream's clock."""
+        super().shift(by_s)
+        for name in ("other_toe_off_s", "other_heel_strike_s", "toe_off_s"):
+            setattr(self, name, round(getattr(self, name) + by_s, 4))
+
+
+class Gait(Event, kw_only=True, tag="gait"):
+    """A bout of walking. A figure is null where too few strides support it."""
+
+    strides: Annotated[int, Meta(description="Of both feet, so about one per step")]
+    timed_strides: Annotated[
+        int, Meta(description="Those on the level, straight and unbroken: the timing rests on them")
+    ]
+    trusted_strides: Annotated[int, Meta(description="Those also like the training data: the angles rest on them")]
+    cadence_steps_min: float
+    stride_time_s: float
+    stride_time_cv_percent: float | None
+    step_time_asymmetry_percent: Annotated[float | None, Meta(description="Positive if right steps take longer")]
+    double_support_percent: float
+    ia_sagittal_deg: Variables | None
+    ia_frontal_deg: Variables | None
+    rcia_sagittal_deg_s: Variables | None
+    rcia_frontal_deg_s: Variables | None
+    model: Annotated[str, Meta(description="The name of the model bundle")]
+
+
+EVENT_TYPES: tuple[type[Event], ...] = (Activity, Stride, Gait)
 
 
 def to_json(event: Event) -> bytes:

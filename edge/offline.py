@@ -7,7 +7,7 @@ from datetime import timedelta
 import numpy as np
 
 from edge.dsp.axes import GivenAxes
-from edge.pipeline import Models, Output, Pipeline, SensorSetup
+from edge.pipeline import Models, Output, Pipeline, SensorSetup, Settings
 from edge.placements import ANY_TRUNK, find_placement
 from edge.recordings.reader import Recording
 from edge.samples import Samples
@@ -19,13 +19,23 @@ class RecordingAnalysis:
     """One recording as one stream. `axes` describe its trunk sensor, or its only one."""
 
     def __init__(
-        self, recording: Recording, *, source: str, models: Models, axes: GivenAxes, hub: str, wearer: str
+        self,
+        recording: Recording,
+        *,
+        source: str,
+        models: Models,
+        axes: GivenAxes,
+        hub: str,
+        wearer: str,
+        settings: Settings,
     ) -> None:
         self._recording, self._source = recording, source
         described = find_placement(ANY_TRUNK, recording.placements) or recording.placements[0]
         sensors = [SensorSetup(name, axes) if name == described else SensorSetup(name) for name in recording.placements]
         stream_id = uuid.uuid4().hex[:16]
-        self.pipeline = Pipeline(hub=hub, wearer=wearer, stream_id=stream_id, sensors=sensors, models=models)
+        self.pipeline = Pipeline(
+            hub=hub, wearer=wearer, stream_id=stream_id, sensors=sensors, models=models, settings=settings
+        )
 
     def outputs(self) -> Iterator[Output]:
         """Events on the file's own clock, with notices, as the file is read."""

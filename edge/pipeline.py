@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from edge.analysis.base import Settings
 from edge.analysis.registry import Models, load_models, start_analyses
 from edge.dsp.align import Aligner
 from edge.dsp.axes import NOT_GIVEN, GivenAxes
@@ -16,7 +17,7 @@ from edge.placements import DEFAULT_PLACEMENT, TRUNK_PLACEMENTS
 from edge.samples import Samples
 from edge.units import GRAVITY_M_S2
 
-__all__ = ["Models", "Output", "Pipeline", "SensorHealth", "SensorSetup", "load_models", "warm_up"]
+__all__ = ["Models", "Output", "Pipeline", "SensorHealth", "SensorSetup", "Settings", "load_models", "warm_up"]
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,21 @@ class Pipeline:
     """Events' ids are `stream_id` and a count. Their `time` is left to the caller, who has a clock or a date."""
 
     def __init__(
-        self, *, hub: str, wearer: str, stream_id: str, sensors: Sequence[SensorSetup], models: Models
+        self,
+        *,
+        hub: str,
+        wearer: str,
+        stream_id: str,
+        sensors: Sequence[SensorSetup],
+        models: Models,
+        settings: Settings | None = None,
     ) -> None:
         self._hub, self._wearer, self._stream_id = hub, wearer, stream_id
         self._event_count = 0
         self._sensors = {setup.placement: _Sensor(SensorStream(setup.axes)) for setup in sensors}
         trunk_first = sorted(sensors, key=lambda setup: setup.placement not in TRUNK_PLACEMENTS)
         self._timeline = Timeline({setup.placement: setup.rate_hz for setup in trunk_first})
-        analyses, notices = start_analyses(models, list(self._sensors))
+        analyses, notices = start_analyses(models, list(self._sensors), settings or Settings())
         self._analyses = [(Aligner(analysis.placements), analysis) for analysis in analyses]
         self._output = Output(notices=notices)
 

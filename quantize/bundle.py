@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from edge.analysis.registry import load_model
-from edge.errors import SurefootError
+from edge.analysis.registry import MODEL_CHECKS, load_model
+from edge.errors import InputError, SurefootError
 from edge.inference.bundle import Model, reference_output
 from edge.inference.engine import Engine
 from edge.inference.litert import LiteRtEngine
@@ -25,12 +25,10 @@ def make_bundle(run_folder: Path, folder: Path, *, tolerance: float | None = Non
     run, samples = Run.load(run_folder), RunSamples.load(run_folder)
     check_output_folder(folder)
     manifest, task = run.manifest, TASKS[run.manifest.task]
-    float_engine = KerasEngine(load_network(run_folder))
-    print("Converting to int8.", file=sys.stderr)
-    content = convert(run_folder)
-    if faults := portability_faults(content):
-        raise SurefootError(f"The converted model is refused. Not every hub can run it: it has {', '.join(faults)}.")
-    engines: dict[str, Engine] = {"float": float_engine, "int8": LiteRtEngine(content)}
+    check = MODEL_CHECKS.get(manifest.task)
+    if check and (cause := check(manifest)):
+        raise InputError(f"The hub cannot run the model of {run_folder}: {cause}.")
+    content, engines = _converted(run_folder)
 
     errors = {
         name: task.error(manifest, np.array([engine.run(sample) for sample in samples.inputs]), samples.targets)
@@ -43,12 +41,15 @@ def make_bundle(run_folder: Path, folder: Path, *, tolerance: float | None = Non
             f"{errors['float']:.3f} in float, on {len(samples.inputs)} real samples.\n"
             f"The tolerance is {tolerance:g}. Train longer or on more data, or accept the loss with --tolerance."
         )
-    check: dict[str, Any] = {"error": task.error_name, "samples": len(samples.inputs), "tolerance": tolerance}
-    manifest.quality["quantisation"] = check | {name: round(error, 4) for name, error in errors.items()}
+    basis: dict[str, Any] = {"error": task.error_name, "samples": len(samples.inputs), "tolerance": tolerance}
+    manifest.quality["quantisation"] = basis | {name: round(error, 4) for name, error in errors.items()}
     if measure and (missing := [use.folder for use in run.data if not Path(use.folder).exists()]):
         print(f"{missing[0]} is gone, so the manifest gets no figures on the test people.", file=sys.stderr)
     elif measure:
-        manifest.quality |= {name: task.measure(Model(manifest, engine), run) for name, engine in engines.items()}
+        folds = [(Run.load(run_folder / name), _converted(run_folder / name)[1]) for name in run.folds]
+        for kind in engines:
+            parts = [task.measure(Model(part.manifest, its[kind]), part) for part, its in folds or [(run, engines)]]
+            manifest.quality[kind] = _pooled(parts) if folds else parts[0]
 
     manifest.sha256 = {MODEL_FILE: hashlib.sha256(content).hexdigest()}
     manifest.reference_output = tuple(np.round(reference_output(engines["int8"]), 4).tolist())
@@ -56,3 +57,28 @@ def make_bundle(run_folder: Path, folder: Path, *, tolerance: float | None = Non
     (folder / MODEL_FILE).write_bytes(content)
     (folder / MANIFEST_FILE).write_bytes(manifest.to_json())
     return load_model(folder).manifest
+
+
+def _converted(run_folder: Path) -> tuple[bytes, dict[str, Engine]]:
+    """The int8 file, and an engine for the float model and for that."""
+    float_engine = KerasEngine(load_network(run_folder))
+    print(f"Converting {run_folder} to int8.", file=sys.stderr)
+    content = convert(run_folder)
+    if faults := portability_faults(content):
+        raise SurefootError(f"The converted model is refused. Not every hub can run it: it has {', '.join(faults)}.")
+    return content, {"float": float_engine, "int8": LiteRtEngine(content)}
+
+
+def _pooled(folds: list[dict[str, Any]]) -> dict[str, Any]:
+    """Counts add up. Other figures are means over people, so each fold weighs as its people do."""
+    pooled = {}
+    for name in dict.fromkeys(name for fold in folds for name in fold):
+        rows = [fold[name] for fold in folds if name in fold]
+        people = [row["people"] for row in rows]
+        pooled[name] = {
+            key: sum(row[key] for row in rows)
+            if isinstance(value, int)
+            else round(float(np.average([row[key] for row in rows], weights=people)), 3)
+            for key, value in rows[0].items()
+        }
+    return pooled

@@ -16,7 +16,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     flag = parser.add_argument
     flag("run", type=Path, metavar="RUN", help="the output folder of surefoot-train")
     flag("-o", "--output", type=Path, required=True, metavar="BUNDLE", help="a new folder for the bundle")
-    flag("--tolerance", type=float, help="the error that int8 may add (default: 0.5 points of accuracy)")
+    flag(
+        "--tolerance", type=float, help="the error that int8 may add (default: 0.5 points of accuracy, or 0.05° of IA)"
+    )
     flag("--no-measure", action="store_true", help="do not measure float and int8 on the test people")
     return run_command(lambda: _quantize(parser.parse_args(argv)))
 

@@ -43,6 +43,7 @@ def train_network(
     folder: Path | None = None,
     validate: Callable[[], dict[str, float]] = dict,
     title: str = "Training",
+    xla: bool = False,
 ) -> list[dict[str, float]]:
     """Fit the network in place, and return a row of figures per epoch. A checkpoint in `folder` is continued."""
     total = schedule.epochs * schedule.steps_per_epoch
@@ -58,7 +59,7 @@ def train_network(
         optimizer.apply(tape.gradient(value, network.trainable_variables), network.trainable_variables)
         return value
 
-    compiled_step = tf.function(step)
+    compiled_step = tf.function(step, jit_compile=xla)  # XLA speeds up small recurrences, and slows convolutions down.
     state = [*network.variables, *optimizer.variables]
     checkpoint = None if folder is None else folder / CHECKPOINT_FOLDER
     history = _restore(checkpoint, state) if checkpoint else []

@@ -28,6 +28,7 @@ class Run(msgspec.Struct):
 
     manifest: Manifest
     data: list[DataUse]
+    folds: list[str] = []  # Subfolders with runs of the same recipe, each tested on other people.
 
     def save(self, folder: Path) -> None:
         """Write RUN_FILE."""

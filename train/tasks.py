@@ -9,6 +9,7 @@ from edge.inference.bundle import Model
 from edge.inference.manifest import Manifest
 from train.activity.task import ActivityTask
 from train.contacts.task import ContactsTask
+from train.gait.task import GaitTask
 from train.run import WEIGHTS_FILE, Run, finished_file
 
 
@@ -31,6 +32,7 @@ class Task(Protocol):
 TASKS: dict[str, Task] = {
     "activity": ActivityTask(),
     "contacts": ContactsTask(),
+    "gait": GaitTask(),
 }
 
 

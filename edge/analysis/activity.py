@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from edge.analysis.base import doubts_of, placements_for
+from edge.analysis.base import Settings, doubts_of, placements_for
 from edge.analysis.features import FEATURE_SETS, PREPROCESSING_VERSION
 from edge.analysis.windows import Window, Windows
 from edge.arrays import Floats
@@ -98,7 +98,7 @@ class ActivityAnalysis:
         return doubts, usable
 
 
-def start(models: Mapping[str, Model], worn: Collection[str]) -> ActivityAnalysis:
+def start(models: Mapping[str, Model], worn: Collection[str], settings: Settings) -> ActivityAnalysis:
     """The analysis on the sensors that the activity model needs."""
     return ActivityAnalysis(models["activity"], placements_for(models["activity"].manifest, worn))
 

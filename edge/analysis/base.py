@@ -1,6 +1,7 @@
 """What every analysis offers, and how frames' flags become an event's doubts."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 from typing import Protocol
 
 from edge.dsp.align import Span
@@ -16,6 +17,13 @@ _DOUBTS: dict[Flag, Doubt] = {
     Flag.LOW_RATE: "low_rate",
     Flag.IMPLAUSIBLE: "implausible",
 }
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """What the user can ask of the analyses."""
+
+    curves: bool = False  # Whether stride events carry their whole curves.
 
 
 class Analysis(Protocol):

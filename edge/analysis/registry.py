@@ -4,8 +4,10 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 
 from edge.analysis import activity
-from edge.analysis.base import Analysis, MissingSensorError
+from edge.analysis.base import Analysis, MissingSensorError, Settings
 from edge.analysis.contacts.reading import mismatch as contacts_mismatch
+from edge.analysis.gait import balance
+from edge.analysis.gait.analysis import TERRAIN, GaitAnalysis
 from edge.errors import InputError
 from edge.inference.bundle import BundleError, Model, load_bundle
 from edge.inference.manifest import Manifest
@@ -18,12 +20,14 @@ Models = Mapping[str, Model]
 MODEL_CHECKS: dict[str, Callable[[Manifest], str | None]] = {
     "activity": activity.mismatch,
     "contacts": contacts_mismatch,
+    "gait": balance.mismatch,
 }
 
-# Each is made from the models and the worn placements, or raises MissingSensorError.
-ANALYSES: tuple[Callable[[Models, Collection[str]], Analysis], ...] = (
-    activity.start,
-)  # fmt: skip
+# Each runs if there is a model for its task. It is given the worn placements, and may raise MissingSensorError.
+ANALYSES: dict[str, Callable[[Models, Collection[str], Settings], Analysis]] = {
+    "activity": activity.start,
+    "gait": GaitAnalysis,
+}
 
 
 def load_models(folders: Sequence[Path] = ()) -> Models:
@@ -33,7 +37,10 @@ def load_models(folders: Sequence[Path] = ()) -> Models:
         model = load_model(folder)
         if models.setdefault(model.manifest.task, model) is not model:
             raise BundleError(folder, f"another {model.manifest.task} model is given already. Give one for each task")
-    return {task: models.get(task) or load_model(SHIPPED_MODELS / task) for task in MODEL_CHECKS}
+    models = {task: models.get(task) or load_model(SHIPPED_MODELS / task) for task in MODEL_CHECKS}
+    own = models["activity"].manifest
+    tells_stairs = own.classes == activity.LABELS and own.preprocessing.features == "body"
+    return models | {TERRAIN: models["activity"] if tells_stairs else load_model(SHIPPED_MODELS / "activity")}
 
 
 def load_model(folder: Path) -> Model:
@@ -46,12 +53,12 @@ def load_model(folder: Path) -> Model:
     return model
 
 
-def start_analyses(models: Models, worn: Collection[str]) -> tuple[list[Analysis], list[str]]:
+def start_analyses(models: Models, worn: Collection[str], settings: Settings) -> tuple[list[Analysis], list[str]]:
     """The analyses that these sensors allow, and a notice for each that they do not."""
     analyses, notices = [], []
-    for start in ANALYSES:
+    for start in (ANALYSES[task] for task in ANALYSES if task in models):
         try:
-            analyses.append(start(models, worn))
+            analyses.append(start(models, worn, settings))
         except MissingSensorError as error:
             notices.append(str(error))
     if not analyses:

@@ -12,6 +12,7 @@ from edge.errors import InputError
 if TYPE_CHECKING:
     from edge.offline import RecordingAnalysis
     from edge.recordings.reader import Recording
+    from edge.report.digest import Digest
 
 HELP = "Analyse recordings, each as its own stream"
 
@@ -21,6 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument
     flag("files", nargs="+", metavar="FILE", help="recordings")
     flag("--json", action="store_true", help="print every event as a line of JSON, in place of a summary")
+    flag("--curves", action="store_true", help="with --json: put the whole IA and RCIA curves into stride events")
+    flag("--report", type=Path, metavar="FILE", help="also write one self-contained HTML page")
     flag("--units", help="the files' units if they name none, as in g,deg/s (default: m/s2,rad/s)")
     flag("--rate", type=float, metavar="HZ", help="the sampling rate of files without times")
     flag("--columns", help="the files' columns, as in time_ms,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z")
@@ -35,30 +38,44 @@ def run(args: argparse.Namespace) -> int:
     """A bad file is reported and sets the exit status, and the others are still analysed."""
     from edge.dsp.axes import GivenAxes
     from edge.offline import RecordingAnalysis
-    from edge.pipeline import load_models
+    from edge.pipeline import Settings, load_models
     from edge.recordings.reader import open_recording
+    from edge.report.digest import Digest
+    from edge.report.file import check_report_path, write_report
     from edge.units import Units
 
     axes = GivenAxes.parse(args.up, args.forward)
     units = None if args.units is None else Units.parse(args.units)
     models = load_models(args.models)
-    status = 0
+    settings = Settings(curves=args.curves or args.report is not None)
+    if args.report is not None:
+        check_report_path(args.report)
+    status, digests = 0, []
     for source in args.files:
+        digests.append(Digest(source))
         try:
             recording = open_recording(source, units=units, rate_hz=args.rate, columns=args.columns)
             analysis = RecordingAnalysis(
-                recording, source=source, models=models, axes=axes, hub=args.hub, wearer=args.wearer
+                recording, source=source, models=models, axes=axes, hub=args.hub, wearer=args.wearer, settings=settings
             )
-            _show(source, recording, analysis, as_json=args.json)
+            _show(source, recording, analysis, args, digests[-1] if args.report else None)
         except InputError as error:
             print(error if source in str(error) else f"{source}: {error}", file=sys.stderr)
+            digests[-1].notices.append(str(error))
             status = error.exit_status
+    if args.report is not None and any(digest.has_events for digest in digests):
+        write_report(args.report, digests)
+        print(f"Wrote {args.report}.", file=sys.stderr)
     return status
 
 
-def _show(source: str, recording: Recording, analysis: RecordingAnalysis, *, as_json: bool) -> None:
+def _show(
+    source: str, recording: Recording, analysis: RecordingAnalysis, args: argparse.Namespace, digest: Digest | None
+) -> None:
+    import msgspec
+
     from edge.cli.summary import Summary
-    from edge.events import to_json
+    from edge.events import Stride, to_json
 
     summary = Summary()
     notices: dict[str, None] = {}
@@ -66,9 +83,13 @@ def _show(source: str, recording: Recording, analysis: RecordingAnalysis, *, as_
         notices.update(dict.fromkeys(output.notices))
         for event in output.events:
             summary.add(event)
-            if as_json:
+            if digest is not None:
+                digest.add(event)
+            if isinstance(event, Stride) and not args.curves:
+                event.curves = msgspec.UNSET
+            if args.json:
                 print(to_json(event).decode())
-    if not as_json and not summary.is_empty:
+    if not args.json and not summary.is_empty:
         print("\n".join([source, *summary.lines(analysis.pipeline.health())]))
     for warning in recording.warnings:
         print(warning, file=sys.stderr)
@@ -77,3 +98,5 @@ def _show(source: str, recording: Recording, analysis: RecordingAnalysis, *, as_
         raise InputError("\n".join(lines[:2]) or f"{source} gives no results: it holds no 3 s of unbroken signal.")
     for line in lines:
         print(line, file=sys.stderr)
+    if digest is not None:
+        digest.notices += [*recording.warnings, *notices]

@@ -14,8 +14,26 @@ def _activity(event: Fields) -> str:
     return f"{event['label']:<10} {event['confidence']:4.0%}{doubts}"
 
 
+def _stride(event: Fields) -> str:
+    doubts = f"  doubts: {', '.join(event['doubts'])}" if event["doubts"] else ""
+    return f"{event['side']:<5} {event['end_s'] - event['start_s']:.2f} s  {_angles(event)}{doubts}"
+
+
+def _gait(event: Fields) -> str:
+    angles = _angles(event) if event["ia_sagittal_deg"] else "too few trusted strides for angles"
+    return f"{event['strides']} strides at {event['cadence_steps_min']:.0f} steps/min  {angles}"
+
+
+def _angles(event: Fields) -> str:
+    """Through single support the body passes over the foot, and stays to its inner side."""
+    sagittal, frontal = event["ia_sagittal_deg"], event["ia_frontal_deg"]
+    return f"IA {sagittal['cto']:+5.1f} to {sagittal['chs']:+5.1f} deg forward, {frontal['sls_mean']:.1f} deg sideways"
+
+
 DESCRIBERS: dict[str, Callable[[Fields], str]] = {
     "activity": _activity,
+    "stride": _stride,
+    "gait": _gait,
 }
 
 

@@ -17,7 +17,7 @@ HELP = "Run the hub: read the sensors, analyse, and publish over MQTT"
 # Each flag is stored under the name of its key in the configuration file.
 _SENSOR_KEYS = ("port", "protocol", "baud", "units", "columns", "rate_hz", "placement", "up", "forward")
 _BROKER_KEYS = ("broker", "broker_user", "broker_password_file", "broker_ca_file", "mqtt_version")
-_HUB_KEYS = ("hub", *_BROKER_KEYS, "state_dir", "models")
+_HUB_KEYS = ("hub", *_BROKER_KEYS, "state_dir", "models", "curves")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--mqtt-version", metavar="VERSION", help="5 or 3.1.1 (default: try 5, then 3.1.1)")
     flag("--state-dir", type=Path, metavar="DIR", help="(default: ~/.local/state/surefoot/HUB)")
     flag("--model", dest="models", type=Path, action="append", metavar="DIR", help="your own bundle; may be repeated")
+    flag("--curves", action="store_true", default=None, help="put the whole IA and RCIA curves into stride events")
 
 
 def run(args: argparse.Namespace) -> int:

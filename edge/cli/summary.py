@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
-from edge.events import Activity, Event
+from edge.events import Activity, Event, Gait, Stride
 from edge.pipeline import SensorHealth
 
 _MOUNTINGS = {
@@ -21,6 +21,8 @@ class Summary:
         self.has_results = False
         self._seconds: dict[str, float] = defaultdict(float)
         self._doubted_s: dict[str, float] = defaultdict(float)
+        self._strides = self._trusted_strides = 0
+        self._longest_bout: Gait | None = None
 
     @property
     def is_empty(self) -> bool:
@@ -34,9 +36,15 @@ class Summary:
             self._seconds[event.label] += event.end_s - event.start_s
             for doubt in event.doubts:
                 self._doubted_s[doubt] += event.end_s - event.start_s
+        elif isinstance(event, Stride):
+            self.has_results = True
+            self._strides += 1
+            self._trusted_strides += event.trusted
+        elif isinstance(event, Gait):
+            self._longest_bout = max(self._longest_bout or event, event, key=lambda bout: bout.timed_strides)
 
     def lines(self, sensors: Mapping[str, SensorHealth]) -> list[str]:
-        """The sensors, then the time spent in each activity, then the doubts."""
+        """The sensors, then the time spent in each activity, the doubts, and the gait."""
         lines = [
             f"  {placement}: {health.samples} samples in {health.segments} segment(s), {health.gaps} gap(s) bridged, "
             f"{_MOUNTINGS[health.mounting]}"
@@ -48,7 +56,21 @@ class Summary:
         if self._doubted_s:
             doubts = (f"{doubt} for {_duration(seconds)}" for doubt, seconds in self._doubted_s.items())
             lines.append(f"  doubts: {', '.join(doubts)}")
+        if self._strides:
+            lines.append(f"  strides: {self._strides}, of which {self._trusted_strides} have trusted angles")
+        if self._longest_bout is not None:
+            lines.append(f"  longest bout: {_describe(self._longest_bout)}")
         return lines
+
+
+def _describe(bout: Gait) -> str:
+    parts = [_duration(bout.end_s - bout.start_s), f"{bout.cadence_steps_min:.0f} steps/min"]
+    if bout.stride_time_cv_percent is not None:
+        parts.append(f"stride time varies by {bout.stride_time_cv_percent} %")
+    if bout.ia_sagittal_deg and bout.ia_frontal_deg:
+        parts.append(f"sagittal IA range {bout.ia_sagittal_deg.sls_range:.1f} deg")
+        parts.append(f"frontal IA {bout.ia_frontal_deg.sls_mean:.1f} deg in single support")
+    return ", ".join(parts)
 
 
 def _duration(seconds: float) -> str:

@@ -13,7 +13,7 @@ from edge.hub.health import Health
 from edge.hub.problems import ProblemLog
 from edge.hub.wearer import Wearer
 from edge.messaging.sink import Sink
-from edge.pipeline import load_models, warm_up
+from edge.pipeline import Settings, load_models, warm_up
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +32,10 @@ class Hub:
         self._config = config
         self._sink = sink
         models = load_models(config.models)
-        self._wearers = [Wearer(wearer, hub=config.hub, models=models, sink=sink) for wearer in config.wearers]
+        settings = Settings(curves=config.curves)
+        self._wearers = [
+            Wearer(wearer, hub=config.hub, models=models, settings=settings, sink=sink) for wearer in config.wearers
+        ]
         warm_up(models)
         self._log = ProblemLog()
         self._subjects: set[str] = set()

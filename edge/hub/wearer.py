@@ -11,7 +11,7 @@ from edge.config import WearerConfig
 from edge.errors import InputError
 from edge.hub.health import SensorReport
 from edge.messaging.sink import Sink
-from edge.pipeline import Models, Output, Pipeline, SensorSetup
+from edge.pipeline import Models, Output, Pipeline, SensorSetup, Settings
 from edge.sensors.base import NO_SAMPLES
 from edge.sensors.link import SensorLink
 
@@ -24,10 +24,11 @@ _FAULT_SHOWN_S = 30.0
 class Wearer:
     """A failure in here costs this wearer some seconds of results, and nobody else anything."""
 
-    def __init__(self, config: WearerConfig, *, hub: str, models: Models, sink: Sink) -> None:
+    def __init__(self, config: WearerConfig, *, hub: str, models: Models, settings: Settings, sink: Sink) -> None:
         self._config = config
         self._hub = hub
         self._models = models
+        self._settings = settings
         self._sink = sink
         self._links = {
             sensor.placement: SensorLink(
@@ -101,6 +102,7 @@ class Wearer:
             stream_id=uuid.uuid4().hex[:16],
             sensors=sensors,
             models=self._models,
+            settings=self._settings,
         )
 
     def _read(self, placement: str, link: SensorLink) -> int:

@@ -1,5 +1,6 @@
 """The `manifest.json` of a model bundle."""
 
+import re
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -8,6 +9,8 @@ from msgspec import Meta
 FORMAT_VERSION = 1
 MANIFEST_FILE = "manifest.json"
 MODEL_FILE = "model.tflite"
+
+_NUMBERS = re.compile(rb"\[\n[-+.,\de\s]+\]")  # A list of them goes on one line.
 
 Quantity = Literal["acceleration", "angular_rate"]
 
@@ -56,4 +59,5 @@ class Manifest(msgspec.Struct, kw_only=True):
 
     def to_json(self) -> bytes:
         """The file's content."""
-        return msgspec.json.format(msgspec.json.encode(self), indent=1) + b"\n"
+        text = msgspec.json.format(msgspec.json.encode(self), indent=1)
+        return _NUMBERS.sub(lambda numbers: b"".join(numbers[0].split()), text) + b"\n"

@@ -12,6 +12,9 @@ COMMANDS = (
     "evaluate",
     "contacts",
     "gait-import",
+    "gait-fit",
+    "gait-compare",
+    "gait-groups",
 )
 
 

@@ -1,0 +1,1 @@
+"""A recording's results as one self-contained page."""

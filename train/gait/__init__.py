@@ -1,0 +1,1 @@
+"""Networks from a stride of one sensor to its inclination angles."""

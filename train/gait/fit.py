@@ -1,0 +1,98 @@
+"""Fits a gait network, and the constants that go with it, to some of the examples."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import keras
+import msgspec
+import numpy as np
+
+from edge.analysis.gait.balance import Constants
+from edge.analysis.gait.cycle import MOTION
+from edge.analysis.gait.likeness import TRAITS, traits, velocity_of
+from edge.arrays import Floats
+from edge.inference.manifest import Manifest
+from train.gait import blends, networks
+from train.gait.examples import Examples, Stride
+from train.loop import Schedule, train_network
+
+_BATCH = 32
+_STEPS_PER_EPOCH = 50
+_INPUT_SPREADS = 4.0
+_OUTPUT_SPREADS = 2.0
+_TRAIT_MARGIN = 0.1
+
+
+def build(manifest: Manifest, *, for_export: bool = False) -> Any:
+    """The Keras model that a manifest describes."""
+    settings = manifest.training
+    channels = len(manifest.inputs)
+    return networks.build(manifest.architecture, settings["layout"], settings["units"], channels, for_export=for_export)
+
+
+def fit(
+    planned: Manifest, strides: Sequence[Stride], examples: Examples, *, folder: Path | None = None, title: str
+) -> tuple[Manifest, Any]:
+    """The manifest with its constants, and the trained network. Every person counts the same."""
+    settings = planned.training
+    people = np.array([stride.trial.subject for stride in strides])[examples.stride]
+    _, person, counts = np.unique(people, return_inverse=True, return_counts=True)
+    weights = 1 / counts[person] / len(counts)
+    constants = _constants(examples, weights, min_max=planned.preprocessing.features == "paper")
+    listed = {name: [float(f"{value:.4g}") for value in part.ravel()] for name, part in constants._asdict().items()}
+    manifest = msgspec.structs.replace(planned, constants=listed)
+    constants = Constants.of(manifest)
+    chances = np.cumsum(weights)
+    blend = planned.preprocessing.features == "registered" and settings["variants"] > 0
+
+    def draw(random: np.random.Generator) -> blends.Batch:
+        rows = np.minimum(chances.searchsorted(random.random(_BATCH)), len(chances) - 1)
+        features, ia_deg = examples.features[rows], examples.ia_deg[rows]
+        if blend:
+            features[::3], ia_deg[::3] = blends.from_other_foot(features[::3], ia_deg[::3])
+        return features, ia_deg
+
+    def next_batch(random: np.random.Generator) -> blends.Batch:
+        features, ia_deg = draw(random)
+        if blend:
+            features, ia_deg = blends.mixed((features, ia_deg), draw(random), random)
+            n = settings.get("steps", 4)
+            if n:
+                features[::n], ia_deg[::n] = blends.with_other_steps(features[::n], ia_deg[::n], random)
+            noise = blends.smooth_noise(_BATCH, random) * constants.input_scale[: len(MOTION)] / _INPUT_SPREADS
+            features[..., : len(MOTION)] += noise * settings.get("noise", 0.7) * np.array(settings.get("cw", [1] * 15))
+        targets = (ia_deg - constants.output_mean_deg) / constants.output_scale_deg
+        return constants.to_input(features).astype(np.float32), targets.astype(np.float32)
+
+    keras.utils.set_random_seed(settings["seed"])
+    network = build(manifest)
+    schedule = Schedule(
+        epochs=settings["epochs"],
+        steps_per_epoch=_STEPS_PER_EPOCH,
+        learning_rate=settings["learning_rate"],
+        weight_decay=settings["weight_decay"],
+        seed=settings["seed"],
+    )
+    train_network(
+        network, networks.make_loss(settings["loss"]), next_batch, schedule, folder=folder, title=title, xla=True
+    )
+    return manifest, network
+
+
+def _constants(examples: Examples, weights: Floats, *, min_max: bool) -> Constants:
+    def scaling(values: Floats, spreads: float) -> tuple[Floats, Floats]:
+        if min_max:
+            low, high = values.min(axis=(0, 1)), values.max(axis=(0, 1))
+            return np.broadcast_to((low + high) / 2, values.shape[1:]), (high - low) / 2 + 1e-6
+        mean = np.tensordot(weights, values, 1)
+        return mean, spreads * np.sqrt(weights @ ((values - mean) ** 2).mean(axis=1)) + 1e-6
+
+    usual_velocity = np.tensordot(weights, velocity_of(examples.registered), 1)
+    seen = np.array([traits(stride, usual_velocity) for stride in examples.registered])
+    low, high = np.quantile(seen, [0.002, 0.998], axis=0)
+    limits = np.array([low - _TRAIT_MARGIN * (high - low), high + _TRAIT_MARGIN * (high - low)])
+    limits[0, TRAITS.index("step_symmetry")], limits[1, TRAITS.index("shape")] = 0, 1
+    return Constants(
+        *scaling(examples.features, _INPUT_SPREADS), *scaling(examples.ia_deg, _OUTPUT_SPREADS), usual_velocity, limits
+    )
