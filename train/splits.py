@@ -1,7 +1,7 @@
 """Who is trained on, who guides the training, and who is only tested on. A person is never in two of these."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -15,8 +15,14 @@ _SPELLINGS = {"": TRAIN, TRAIN: TRAIN, "val": VALIDATION, VALIDATION: VALIDATION
 Split = dict[str, list[str]]
 
 
-def split_people(dataset: Dataset, *, test_share: float, validation_share: float, seed: int) -> Split:
-    """The dataset's own `split` column holds where it has one. Otherwise people are drawn evenly from each group."""
+def split_people(
+    dataset: Dataset, *, test_share: float, validation_share: float, seed: int, groups: Mapping[str, str] | None = None
+) -> Split:
+    """The dataset's own `split` column holds where it has one. Otherwise people are drawn evenly from each group.
+
+    The groups are the age groups, unless `groups` gives one for each person.
+    """
+    groups = groups or {entry.subject: entry.group for entry in dataset.entries}
     roles: dict[str, str] = {}
     for entry in dataset.entries:
         if entry.split not in _SPELLINGS:
@@ -28,8 +34,8 @@ def split_people(dataset: Dataset, *, test_share: float, validation_share: float
     random = np.random.default_rng(seed)
     for role, share in ((TEST, test_share), (VALIDATION, validation_share)):
         if role not in roles.values():
-            free = [subject for subject in roles if roles[subject] == TRAIN]
-            roles |= dict.fromkeys(_draw(dataset, free, share, random), role)
+            free = {subject: groups[subject] for subject in roles if roles[subject] == TRAIN}
+            roles |= dict.fromkeys(_draw(free, share, random), role)
     split = {role: [subject for subject in roles if roles[subject] == role] for role in (TRAIN, VALIDATION, TEST)}
     if not split[TRAIN]:
         raise InputError(f"{dataset.name} has nobody left to train on. Check its split column.")
@@ -50,9 +56,9 @@ def unseen_people(dataset: Dataset, manifest: Manifest, chosen: Collection[str] 
     return people
 
 
-def _draw(dataset: Dataset, free: Collection[str], share: float, random: np.random.Generator) -> list[str]:
+def _draw(free: Mapping[str, str], share: float, random: np.random.Generator) -> list[str]:
     groups = defaultdict(list)
-    for subject, group in {entry.subject: entry.group for entry in dataset.entries if entry.subject in free}.items():
+    for subject, group in free.items():
         groups[group].append(subject)
     # A group must keep someone to train on, so people who are alone in theirs are drawn as one more group.
     alone = [people[0] for people in groups.values() if len(people) == 1]

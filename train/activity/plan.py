@@ -14,7 +14,7 @@ from edge.inference.manifest import Manifest, Preprocessing, TrainingSet
 from edge.placements import ANY_TRUNK, MAX_SENSORS_PER_WEARER, TRUNK_PLACEMENTS
 from train.activity.sources import Source
 from train.augment import AUGMENTATIONS
-from train.dataset import Dataset
+from train.dataset import UNLABELLED, Dataset
 from train.run import DataUse, Run
 from train.splits import TRAIN, split_people
 
@@ -51,7 +51,7 @@ def plan_run(folders: Sequence[Path], options: Options) -> Run:
     sources = [Source(dataset, classes=classes, placements=placements) for dataset in datasets]
     features = _features(sources, placements, options.features)
     shares = {"test_share": options.test_share, "validation_share": options.validation_share}
-    splits = [split_people(dataset, **shares, seed=options.seed) for dataset in datasets]
+    splits = [split_people(dataset, **shares, seed=options.seed, groups=_only_classes(dataset)) for dataset in datasets]
     steps = _steps(sources, [split[TRAIN] for split in splits], options.window_s)
     # A user's own classes may tell left from right, or one gait from another.
     usual = tuple(name for name in AUGMENTATIONS if name not in ("mirror", "style") or options.hub_labels)
@@ -110,8 +110,22 @@ def _features(sources: Sequence[Source], placements: Sequence[str], chosen: str 
     return chosen or possible[-1]
 
 
+def _only_classes(dataset: Dataset) -> dict[str, str] | None:
+    """Each person's class, if nobody has several, as with a grade: a blind draw could leave a class out of a split.
+
+    Also reads every file, so that a bad one is refused now and not after the training.
+    """
+    labels: dict[str, set[int]] = {entry.subject: set() for entry in dataset.entries}
+    for entry in dataset.entries:
+        for piece in dataset.pieces(entry, dataset.placements[:1]):
+            labels[entry.subject] |= set(np.unique(piece.labels).tolist()) - {UNLABELLED}
+    if any(len(own) > 1 for own in labels.values()):
+        return None
+    return {subject: "".join(dataset.classes[label] for label in own) for subject, own in labels.items()}
+
+
 def _steps(sources: Sequence[Source], people: Sequence[Sequence[str]], window_s: float | None) -> int:
-    """Also reads every training file, so that a bad one is refused now."""
+    """The length of a window, in frames."""
     lengths_s = [
         (len(piece) - 1) / piece.rate_hz
         for source, subjects in zip(sources, people, strict=True)
