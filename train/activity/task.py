@@ -34,9 +34,10 @@ class ActivityTask:
     def measure(self, model: Model, run: Run) -> dict[str, Any]:
         """Accuracy and the like, through the streaming path."""
         return {
-            f"{dataset}, {condition}": {name: figures[name] for name in _HEADLINES}
+            f"{dataset}, {condition}{group}": {name: row[name] for name in _HEADLINES if name in row}
             for dataset, conditions in evaluate_run(model, run, TEST).items()
             for condition, figures in conditions.items()
+            for group, row in ({"": figures} | {f", {name}": row for name, row in figures["by_group"].items()}).items()
         }
 
 
