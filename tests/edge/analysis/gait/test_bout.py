@@ -9,7 +9,7 @@ from edge.events import Stride, Variables
 
 
 def walk(steps_s, doubts=None):
-    """Strides from the times between heel strikes, the first of which is a left one. Doubted strides have odd angles."""
+    """Strides from the times between heel strikes, starting with a left one. Doubted strides have odd angles."""
     strikes_s, strides = [0, *itertools.accumulate(steps_s)], []
     for at in range(len(strikes_s) - 2):
         own = (doubts or {}).get(at, [])
