@@ -1,5 +1,6 @@
 """Runs a recording through the same pipeline as the hub's."""
 
+import os
 import uuid
 from collections.abc import Iterator
 from datetime import timedelta
@@ -29,7 +30,7 @@ class RecordingAnalysis:
         wearer: str,
         settings: Settings,
     ) -> None:
-        self._recording, self._source = recording, source
+        self._recording, self._source = recording, os.fsencode(source).decode(errors="replace")
         described = find_placement(ANY_TRUNK, recording.placements) or recording.placements[0]
         sensors = [SensorSetup(name, axes) if name == described else SensorSetup(name) for name in recording.placements]
         stream_id = uuid.uuid4().hex[:16]

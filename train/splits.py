@@ -50,7 +50,10 @@ def unseen_people(dataset: Dataset, manifest: Manifest, chosen: Collection[str] 
         if person in seen or person not in everyone:
             raise InputError(f"Subject {person} {'was trained on' if person in seen else 'is not in ' + dataset.name}.")
     tested = list(dict.fromkeys(entry.subject for entry in dataset.entries if entry.split == TEST))
-    people = [person for person in chosen or tested or everyone if person not in seen]
+    guides = {
+        person for data in manifest.training_data if data.name == dataset.name for person in data.validation_people
+    }
+    people = list(chosen or (person for person in tested or everyone if person not in seen | guides))
     if not people:
         raise InputError(f"The model was trained on everyone in {dataset.name}, so it cannot be measured there.")
     return people

@@ -10,6 +10,7 @@ from edge.analysis.windows import Window, Windows
 from edge.arrays import Floats
 from edge.dsp.align import Span
 from edge.dsp.axes import Basis
+from edge.dsp.cues import spectral_flatness
 from edge.dsp.frames import FRAME_RATE_HZ, UP, Flag
 from edge.events import Activity, Doubt, Event
 from edge.inference.bundle import Model
@@ -18,7 +19,9 @@ from edge.inference.manifest import Manifest
 UNKNOWN = "unknown"
 LABELS = ("walking", "upstairs", "downstairs", "running", "sitting", "standing", "lying", UNKNOWN)
 POSTURES = ("sitting", "standing", "lying")
+STEPPING = ("walking", "upstairs", "downstairs", "running")
 
+_MAX_FLATNESS = 0.85
 _MEMORY = 0.4  # The weight of the previous second's belief.
 _MIN_CONFIDENCE = 0.35
 _ASSUMED_CONFIDENCE = 0.6  # A posture is no surer than the guess at which way is up.
@@ -76,6 +79,8 @@ class ActivityAnalysis:
         belief = odds / odds.sum()
         self._belief = belief = belief if self._belief is None else _MEMORY * self._belief + (1 - _MEMORY) * belief
         label, confidence = self._model.manifest.classes[int(belief.argmax())], float(belief.max())
+        if label in STEPPING and spectral_flatness(span[0].values) > _MAX_FLATNESS:
+            return UNKNOWN, 0.0, doubts  # The model has never seen shaking that is not steps.
         if "mounting_unknown" in doubts and label in POSTURES:
             confidence = min(confidence, _ASSUMED_CONFIDENCE)
         return (label, confidence, doubts) if confidence >= _MIN_CONFIDENCE else (UNKNOWN, 0.0, doubts)

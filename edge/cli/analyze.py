@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """A bad file is reported and sets the exit status, and the others are still analysed."""
+    from edge.config import check_name
     from edge.dsp.axes import GivenAxes
     from edge.offline import RecordingAnalysis
     from edge.pipeline import Settings, load_models
@@ -44,6 +45,8 @@ def run(args: argparse.Namespace) -> int:
     from edge.report.file import check_report_path, write_report
     from edge.units import Units
 
+    check_name("hub", args.hub)
+    check_name("wearer", args.wearer)
     axes = GivenAxes.parse(args.up, args.forward)
     units = None if args.units is None else Units.parse(args.units)
     models = load_models(args.models)

@@ -31,3 +31,10 @@ def is_handled(frames: Floats) -> bool:
         and np.linalg.norm(np.diff(frames[:, GYR], axis=0), axis=1).max() > _FLICK_RAD_S
         and np.linalg.norm(frames[:, ACC], axis=1).max() < _IMPACT_M_S2
     )
+
+
+def spectral_flatness(frames: Floats) -> float:
+    """Near 1 for vibration or noise, whose power is spread evenly up to 8 Hz, and near 0.5 for steps."""
+    power = np.abs(np.fft.rfft(frames[:, : GYR.stop], axis=0))[1 : round(0.4 * len(frames))] ** 2 + 1e-12
+    shares = (power / power.sum(axis=0)).mean(axis=1)
+    return float(np.exp(np.log(shares).mean()) / shares.mean())

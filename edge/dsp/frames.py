@@ -26,7 +26,8 @@ class Flag(enum.IntFlag):
     IMPLAUSIBLE_ACC = 8
     IMPLAUSIBLE_GYR = 16
     TOO_SLOW = 32
-    IMPLAUSIBLE = IMPLAUSIBLE_ACC | IMPLAUSIBLE_GYR
+    FROZEN = 64
+    IMPLAUSIBLE = IMPLAUSIBLE_ACC | IMPLAUSIBLE_GYR | FROZEN
 
 
 @dataclass(frozen=True, slots=True)

@@ -58,6 +58,8 @@ class MountingFinder:
             self.mounting = Mounting.from_directions(self._given.up, self._given.forward, Basis.GIVEN, Basis.GIVEN)
         elif self.mounting is not None:
             self.mounting = replace(self.mounting, up_basis=Basis.ASSUMED, forward_basis=Basis.ASSUMED)
+            # The old up stays the guess: someone who comes back lying may have fallen meanwhile.
+            self._seen_standing = False
 
     def unsettle(self) -> None:
         """The sensor is in a hand, so the posture assumed so far says nothing."""

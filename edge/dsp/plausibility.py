@@ -70,8 +70,8 @@ class Plausibility:
     @property
     def flags(self) -> Flag:
         """The flags for frames while the present verdict stands."""
-        acc = Flag.IMPLAUSIBLE_ACC if self._acc.fault or self._alive.fault else Flag(0)
-        return acc | (Flag.IMPLAUSIBLE_GYR if self._gyr.fault else Flag(0))
+        verdicts = ((Flag.IMPLAUSIBLE_ACC, self._acc), (Flag.IMPLAUSIBLE_GYR, self._gyr), (Flag.FROZEN, self._alive))
+        return Flag(sum(flag.value for flag, verdict in verdicts if verdict.fault))
 
     def update(self, frames: Floats) -> None:
         """Take a second of acceleration and angular rate."""

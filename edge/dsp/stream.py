@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from edge.arrays import Floats, Ints
-from edge.dsp.axes import NOT_GIVEN, GivenAxes, Mounting
+from edge.dsp.axes import NOT_GIVEN, GivenAxes, Mounting, angle_deg
 from edge.dsp.cues import is_handled, is_lying, is_resting
 from edge.dsp.device_clock import Timed
 from edge.dsp.frames import COLUMNS, FRAME_RATE_HZ, LEVEL, UP, Frames
@@ -18,6 +18,8 @@ from edge.dsp.rhythm import RHYTHM_FRAMES, find_rhythm
 from edge.dsp.spikes import SpikeFilter
 
 _FORGET_MOUNTING_S = 60.0
+_TIME_TO_PUT_ON_S = 5.0
+_OTHER_POSTURE_DEG = 45.0
 _PUTTING_ON_FRAMES = 45 * FRAME_RATE_HZ
 
 
@@ -44,6 +46,7 @@ class SensorStream:
         self._past_gaps = self._lone_samples = 0
         self._segment: _Segment | None = None
         self._last_time_s = -math.inf
+        self._last_up: Floats | None = None
         self._bias_rad_s: Floats = np.zeros(3)
         self._spikes = SpikeFilter()
         self._plausibility = Plausibility()
@@ -82,8 +85,7 @@ class SensorStream:
             if timed.time_s[start] - self._last_time_s > MAX_GAP_S:
                 blocks += self.end_segment()
             if self._segment is None:
-                if timed.time_s[start] - self._last_time_s > _FORGET_MOUNTING_S:
-                    self.finder.forget()
+                self._come_back(timed.time_s[start] - self._last_time_s, timed.values[start, :3])
                 self._segment = _Segment(float(timed.time_s[start]))
                 self.segments += 1
                 self._lone_samples = self._lone_samples + 1 if stop - start == 1 else 0
@@ -105,9 +107,16 @@ class SensorStream:
         if len(segment.recent) and self.mounting is not None:
             nothing = np.empty((0, COLUMNS)), np.empty(0, np.uint8)
             blocks.append(Frames(segment.next_frame, *nothing, self.mounting, ends_segment=True))
+            self._last_up = segment.recent[-1, UP]
         self._past_gaps += segment.resampler.gaps
         self._segment = None
         return blocks
+
+    def _come_back(self, away_s: float, acc: Floats) -> None:
+        """Another posture after a pause may as well be another mounting."""
+        turned = self._last_up is not None and angle_deg(self._last_up, acc) > _OTHER_POSTURE_DEG
+        if away_s > (_TIME_TO_PUT_ON_S if turned else _FORGET_MOUNTING_S):
+            self.finder.forget()
 
     def _whole_seconds(self, segment: _Segment, resampled: Resampled) -> list[Frames]:
         if not len(resampled.values):

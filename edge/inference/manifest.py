@@ -27,11 +27,12 @@ class Preprocessing(msgspec.Struct, kw_only=True, frozen=True):
 
 
 class TrainingSet(msgspec.Struct, kw_only=True, frozen=True):
-    """Data that a model was fitted to."""
+    """Data that a model was fitted to, with the people who guided choices about it."""
 
     name: str
     licence: str
     people: tuple[str, ...]
+    validation_people: tuple[str, ...] = ()
 
 
 class Manifest(msgspec.Struct, kw_only=True):

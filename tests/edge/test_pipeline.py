@@ -107,6 +107,14 @@ def test_one_absurd_value_does_not_spoil_the_rest_of_the_stream(start, value):
     assert {event.label for event in activities(start(), samples)[-17:]} == {"standing"}
 
 
+def test_vibration_is_not_taken_for_steps(start):
+    values = np.random.default_rng(0).normal([0, 9.81, 0, 0, 0, 0], [3, 3, 3, 1, 1, 1], (3000, 6))
+    assert (
+        np.mean([event.label == "unknown" for event in activities(start(), Samples(values, np.arange(3000) / 50))])
+        > 0.9
+    )
+
+
 def test_a_sensor_that_falls_silent_gives_up_its_last_seconds(start):
     pipeline = start()
     events = pipeline.push("waist", synthetic_wearer(script=(("standing", 10),)), 100.0).events

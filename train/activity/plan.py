@@ -16,7 +16,7 @@ from train.activity.sources import Source
 from train.augment import AUGMENTATIONS
 from train.dataset import UNLABELLED, Dataset
 from train.run import DataUse, Run
-from train.splits import TRAIN, split_people
+from train.splits import TRAIN, VALIDATION, split_people
 
 _USUAL_WINDOW_S = 3.0
 
@@ -74,7 +74,12 @@ def plan_run(folders: Sequence[Path], options: Options) -> Run:
         classes=classes,
         output_shape=(len(classes),),
         training_data=tuple(
-            TrainingSet(name=source.dataset.name, licence=source.licence, people=tuple(split[TRAIN]))
+            TrainingSet(
+                name=source.dataset.name,
+                licence=source.licence,
+                people=tuple(split[TRAIN]),
+                validation_people=tuple(split[VALIDATION]),
+            )
             for source, split in zip(sources, splits, strict=True)
         ),
         training={key: asdict(options)[key] for key in ("passes", "epochs", "epoch_windows", "learning_rate", "seed")}

@@ -8,6 +8,7 @@ from edge.arrays import Floats
 Batch = tuple[Floats, Floats]  # Registered features, and angles.
 
 _SIDEWAYS = np.array([-1 if name[-1] in ("xy" if name.startswith(("gyr", "angle")) else "z") else 1 for name in MOTION])
+_NOISE = np.repeat([1.0, 0.55, 0.55, 1.0, 0.75], 3)  # Least on the integrals, which any sensor gives alike.
 _PHASES = 2 * np.pi * np.outer(np.arange(POINTS) / (POINTS - 1), np.arange(1, 7))
 _WAVES = np.hstack([np.sin(_PHASES), np.cos(_PHASES)]) / np.sqrt(6)
 
@@ -46,5 +47,5 @@ def mixed(first: Batch, second: Batch, random: np.random.Generator) -> Batch:
 
 
 def smooth_noise(count: int, random: np.random.Generator) -> Floats:
-    """Random curves of size 1 for the MOTION channels. With them a network cannot tell a person by small quirks."""
-    return np.asarray(_WAVES @ random.normal(size=(count, _WAVES.shape[1], len(MOTION))))
+    """Random curves in units of each MOTION channel's spread, so that a network cannot tell people by their quirks."""
+    return np.asarray(_WAVES @ random.normal(0, _NOISE, (count, _WAVES.shape[1], len(MOTION))))

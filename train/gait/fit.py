@@ -57,11 +57,9 @@ def fit(
         features, ia_deg = draw(random)
         if blend:
             features, ia_deg = blends.mixed((features, ia_deg), draw(random), random)
-            n = settings.get("steps", 4)
-            if n:
-                features[::n], ia_deg[::n] = blends.with_other_steps(features[::n], ia_deg[::n], random)
-            noise = blends.smooth_noise(_BATCH, random) * constants.input_scale[: len(MOTION)] / _INPUT_SPREADS
-            features[..., : len(MOTION)] += noise * settings.get("noise", 0.7) * np.array(settings.get("cw", [1] * 15))
+            features[::4], ia_deg[::4] = blends.with_other_steps(features[::4], ia_deg[::4], random)
+            spreads = constants.input_scale[: len(MOTION)] / _INPUT_SPREADS
+            features[..., : len(MOTION)] += blends.smooth_noise(_BATCH, random) * spreads
         targets = (ia_deg - constants.output_mean_deg) / constants.output_scale_deg
         return constants.to_input(features).astype(np.float32), targets.astype(np.float32)
 

@@ -19,10 +19,10 @@ from train.splits import TEST, TRAIN
 
 # What each layout or recipe brings with it, unless an option says otherwise.
 _LAYOUTS: dict[str, dict[str, Any]] = {
-    "compact": {"units": (24,), "epochs": 12, "learning_rate": 0.004, "weight_decay": 0.1},
+    "compact": {"units": (32,), "epochs": 24, "learning_rate": 0.004, "weight_decay": 0.1},
     "paper": {"units": (256, 64), "epochs": 12, "learning_rate": 0.0001, "weight_decay": 0.0},
 }
-_VARIANTS = {"hub": 80, "paper": 0, "paper-20hz": 0}
+_VARIANTS = {"hub": 60, "paper": 0, "paper-20hz": 0}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -71,6 +71,13 @@ def test_the_mounting_outlasts_a_dropout_but_not_a_long_absence(away_s, basis):
     assert (stream.segments, stream.mounting.up_basis) == (2, basis)
 
 
+def test_a_sensor_that_comes_back_in_another_posture_is_in_doubt():
+    turned = Rotation.from_euler("z", 90, degrees=True)
+    stream, _ = run(worn(WALK), worn((("standing", 5),), turned, start_s=54))
+    assert stream.mounting.up_basis is Basis.ASSUMED
+    assert angle_deg(stream.mounting.up, UP) < 5
+
+
 def test_the_level_tells_sitting_down_from_getting_up():
     script = (("standing", 8), ("sitting", 8), ("standing", 8))
     _, blocks = run(worn(script))
