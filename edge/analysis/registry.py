@@ -5,12 +5,14 @@ from pathlib import Path
 
 from edge.analysis import activity
 from edge.analysis.base import Analysis, MissingSensorError, Settings
+from edge.analysis.berg.ensemble import inputs as berg
+from edge.analysis.berg.ensemble.scorer import model_key
 from edge.analysis.contacts.reading import mismatch as contacts_mismatch
 from edge.analysis.gait import balance
 from edge.analysis.gait.analysis import TERRAIN, GaitAnalysis
 from edge.errors import InputError
 from edge.inference.bundle import BundleError, Model, load_bundle
-from edge.inference.manifest import Manifest
+from edge.inference.manifest import MANIFEST_FILE, Manifest
 
 SHIPPED_MODELS = Path(__file__).resolve().parent.parent / "models"
 
@@ -31,13 +33,15 @@ ANALYSES: dict[str, Callable[[Models, Collection[str], Settings], Analysis]] = {
 
 
 def load_models(folders: Sequence[Path] = ()) -> Models:
-    """A model per task: the one in `folders`, or else the shipped one."""
+    """A model per task: the one in `folders`, or else the shipped one. Each Berg item counts as a task."""
     models: dict[str, Model] = {}
-    for folder in folders:
+    for folder in (bundle for given in folders for bundle in _item_bundles(given) or [given]):
         model = load_model(folder)
-        if models.setdefault(model.manifest.task, model) is not model:
-            raise BundleError(folder, f"another {model.manifest.task} model is given already. Give one for each task")
-    models = {task: models.get(task) or load_model(SHIPPED_MODELS / task) for task in MODEL_CHECKS}
+        if models.setdefault(key := _key(model), model) is not model:
+            raise BundleError(folder, f"another {key} model is given already. Give one for each task")
+    shipped_items = {_key(model): model for model in map(load_model, _item_bundles(SHIPPED_MODELS / berg.TASK))}
+    models |= {task: load_model(SHIPPED_MODELS / task) for task in MODEL_CHECKS if task not in models}
+    models = shipped_items | models
     own = models["activity"].manifest
     tells_stairs = own.classes == activity.LABELS and own.preprocessing.features == "body"
     return models | {TERRAIN: models["activity"] if tells_stairs else load_model(SHIPPED_MODELS / "activity")}
@@ -46,11 +50,24 @@ def load_models(folders: Sequence[Path] = ()) -> Models:
 def load_model(folder: Path) -> Model:
     """A bundle that an analysis can use."""
     model = load_bundle(folder)
-    check = MODEL_CHECKS.get(model.manifest.task)
+    check = check_for(model.manifest.task)
     cause = check(model.manifest) if check else f"its task {model.manifest.task!r} is not known"
     if cause is not None:
         raise BundleError(folder, cause)
     return model
+
+
+def check_for(task: str) -> Callable[[Manifest], str | None] | None:
+    """The task's entry in MODEL_CHECKS, or the check that all Berg items share."""
+    return berg.mismatch if task == berg.TASK else MODEL_CHECKS.get(task)
+
+
+def _item_bundles(folder: Path) -> list[Path]:
+    return [] if (folder / MANIFEST_FILE).exists() else sorted(folder.glob("item-*/"))
+
+
+def _key(model: Model) -> str:
+    return model_key(model.manifest.item) if model.manifest.task == berg.TASK else model.manifest.task
 
 
 def start_analyses(models: Models, worn: Collection[str], settings: Settings) -> tuple[list[Analysis], list[str]]:

@@ -41,6 +41,8 @@ class Manifest(msgspec.Struct, kw_only=True):
     format_version: int = FORMAT_VERSION
     name: str
     task: str
+    item: int | None = None  # Of the Berg Balance Scale, which has a model for each.
+    simulated: bool = False  # Trained on simulated people.
     architecture: str
     preprocessing: Preprocessing
     inputs: tuple[str, ...]
