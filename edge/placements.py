@@ -13,6 +13,11 @@ TRUNK_PLACEMENTS = (
     "lower_back", "sacrum", "pelvis", "lumbar", "waist", "hip", "right_hip", "left_hip", "trunk", "torso", "chest",
 )  # fmt: skip
 
+# The eight sensors of Kim et al. 2021: forehead, back, wrists, hips and ankles.
+BERG_PLACEMENTS = (
+    "head", "lower_back", "left_wrist", "right_wrist", "left_hip", "right_hip", "left_ankle", "right_ankle",
+)  # fmt: skip
+
 
 def find_placement(wanted: str, worn: Iterable[str]) -> str | None:
     """The worn placement that can serve as `wanted`."""
