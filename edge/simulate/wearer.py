@@ -1,14 +1,13 @@
 """A synthetic wearer: a trunk that follows a script, and what a crooked sensor at its waist would read."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
 from edge.arrays import Floats
 from edge.samples import Samples
+from edge.simulate.motion import Curve, ease, noisy_samples, wander
 from edge.simulate.script import DEFAULT_SCRIPT, POSTURES, TRANSITION, Script, Span, true_labels
 from edge.simulate.stride import STRIDE_S, stride_acceleration_m_s2, stride_rotation_rad
 from edge.units import GRAVITY_M_S2
@@ -16,13 +15,10 @@ from edge.units import GRAVITY_M_S2
 __all__ = ["DEFAULT_SCRIPT", "STRAP_DEG", "synthetic_wearer", "true_labels"]
 
 STRAP_DEG = (14.0, -25.0, 9.0)  # The rotation vector that turns the body's axes into the sensor's.
-_ACC_NOISE_M_S2, _GYR_NOISE_RAD_S, _GYR_BIAS_RAD_S = 0.02, 0.003, 0.005
 _BOW_DEG = 30.0
 _WALKING_LEAN_DEG = 3.0
 _STEP_OFF_S = 0.8
 _DIFFERENCE_S = 1e-3
-
-Curve = Callable[[Floats], Floats]
 
 
 class _Pose(NamedTuple):
@@ -51,10 +47,7 @@ def synthetic_wearer(*, rate_hz: float = 100.0, seed: int = 0, script: Script = 
     before, now, after = (trunk.attitude(time_s + step * _DIFFERENCE_S) * strap for step in (-1, 0, 1))
     gyr = (before.inv() * after).as_rotvec() / (2 * _DIFFERENCE_S)
     acc = now.inv().apply(trunk.acceleration_m_s2(time_s) + np.array([0, GRAVITY_M_S2, 0]))
-
-    gyr += random.normal(0, _GYR_BIAS_RAD_S, 3) + random.normal(0, _GYR_NOISE_RAD_S, gyr.shape)
-    acc += random.normal(0, _ACC_NOISE_M_S2, acc.shape)
-    return Samples(np.hstack([acc, gyr]).round(4), time_s.round(6))
+    return noisy_samples(acc, gyr, time_s, random)
 
 
 class _Trunk:
@@ -63,9 +56,9 @@ class _Trunk:
     def __init__(self, spans: list[Span], random: np.random.Generator) -> None:
         self._spans = spans
         end_s = spans[-1].end_s
-        self._stride_jitter = _wander(random, end_s, every_s=STRIDE_S, columns=1)
-        self._vigour = _wander(random, end_s, every_s=STRIDE_S / 2, columns=3)
-        self._sway = _wander(random, end_s, every_s=0.9, columns=3)
+        self._stride_jitter = wander(random, end_s, every_s=STRIDE_S, columns=1)
+        self._vigour = wander(random, end_s, every_s=STRIDE_S / 2, columns=3)
+        self._sway = wander(random, end_s, every_s=0.9, columns=3)
 
     def attitude(self, time_s: Floats) -> Rotation:
         """The rotation from body axes to level ones."""
@@ -91,7 +84,7 @@ class _Trunk:
         level = np.zeros(len(time_s))
         for span in self._spans:
             if span.label == "walking":
-                level += _ease((time_s - span.start_s) / _STEP_OFF_S) * _ease((span.end_s - time_s) / _STEP_OFF_S)
+                level += ease((time_s - span.start_s) / _STEP_OFF_S) * ease((span.end_s - time_s) / _STEP_OFF_S)
         return level[:, None]
 
     def _pose(self, time_s: Floats) -> Floats:
@@ -108,22 +101,9 @@ def _change_of_pose(start: Floats, end: Floats, progress: Floats) -> Floats:
     """Going down, the trunk bows while the hips sink, and then leans back. Getting up is the same in reverse."""
     if end[1] > start[1]:
         return _change_of_pose(end, start, 1 - progress) + (end - start)
-    change = _ease((progress[:, None] - 0.05) / 0.65) * (end - start)
+    change = ease((progress[:, None] - 0.05) / 0.65) * (end - start)
     deepest_deg = -_BOW_DEG if start[2] == 0 else start[2]  # Someone who sits already lies back without a bow.
-    change[:, 2] = (deepest_deg - start[2]) * _ease(progress / 0.45) + (end[2] - deepest_deg) * _ease(
+    change[:, 2] = (deepest_deg - start[2]) * ease(progress / 0.45) + (end[2] - deepest_deg) * ease(
         (progress - 0.45) / 0.55
     )
     return change
-
-
-def _ease(progress: Floats) -> Floats:
-    """From 0 to 1 with the least jerk, as people move."""
-    x = np.clip(progress, 0, 1)
-    return np.asarray(x**3 * (10 - 15 * x + 6 * x**2))
-
-
-def _wander(random: np.random.Generator, end_s: float, *, every_s: float, columns: int) -> Curve:
-    """Smooth noise of size 1 that takes a new value every so often."""
-    knots_s = np.arange(-every_s, end_s + 2 * every_s, every_s)
-    spline: Curve = CubicSpline(knots_s, random.normal(size=(len(knots_s), columns)))
-    return spline
