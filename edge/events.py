@@ -10,7 +10,10 @@ SCHEMA_VERSION = 1
 
 Doubt = Literal["gap", "clipped", "low_rate", "implausible", "mounting_unknown"]
 StrideDoubt = Literal["gap", "clipped", "low_rate", "turn", "stairs", "running", "unlike_training"]
+Refusal = Literal["invalid", "too_large", "retained", "duplicate", "conflict", "storage", "failed"]
 Share = Annotated[float, Meta(ge=0, le=1)]
+Item = Annotated[int, Meta(ge=1, le=14)]
+Score = Annotated[int, Meta(ge=0, le=4)]
 
 
 class Event(msgspec.Struct, kw_only=True, tag_field="kind"):
@@ -114,7 +117,87 @@ class Gait(Event, kw_only=True, tag="gait"):
     model: Annotated[str, Meta(description="The name of the model bundle")]
 
 
-EVENT_TYPES: tuple[type[Event], ...] = (Activity, Stride, Gait)
+class EnsembleOpinion(msgspec.Struct, kw_only=True):
+    """What an item's model makes of a recording."""
+
+    score: Score
+    probabilities: Annotated[list[float], Meta(description="Of the scores 0 to 4")]
+    model: Annotated[str, Meta(description="The name of the model bundle")]
+    simulated: Annotated[bool, Meta(description="Whether its training was simulated. If so, it never sets a score")]
+
+
+class BergItem(Event, kw_only=True, tag="berg"):
+    """One item of the Berg Balance Scale. It is sent again, with a new id, when it is confirmed or corrected."""
+
+    scope: Literal["item"] = "item"
+    assessment: Annotated[str | None, Meta(description="Null from analyze")] = None
+    item: Item
+    name: str
+    state: Literal["suggested", "unmeasured", "confirmed", "skipped"]
+    score: Annotated[Score | None, Meta(description="A suggestion until it is confirmed")] = None
+    validated: Annotated[bool, Meta(description="True only if a therapist has confirmed the score")] = False
+    suggested_score: Score | None = None
+    suggested_by: Literal["rules", "ensemble"] | None = None
+    possible_scores: Annotated[list[Score], Meta(description="Those that the measures allow")]
+    measures: Annotated[dict[str, float], Meta(description="Each name ends in its unit")] = {}
+    rests_on: Annotated[list[str], Meta(description="What was measured, and what the therapist must judge")] = []
+    doubts: list[str] = []
+    ensemble: EnsembleOpinion | None = None
+    note: str = ""
+
+
+class BergChange(msgspec.Struct, kw_only=True):
+    """Points gained since the person's last finished assessment, as a range."""
+
+    since: datetime
+    lowest: int
+    highest: int
+    detectable: Annotated[int, Meta(description="The minimal detectable change from the earlier total")]
+    verdict: Annotated[str, Meta(description="declined, improved, within_error or uncertain")]
+
+
+class BergTotal(msgspec.Struct, kw_only=True):
+    """Out of 56. An unconfirmed item counts as its possible scores, and a missing one as 0 to 4."""
+
+    score: Annotated[int | None, Meta(description="Null unless every item is confirmed or credited")]
+    lowest: int
+    highest: int
+    band: Annotated[str | None, Meta(description="high_risk, medium_risk or low_risk; null if the range spans two")]
+    missing: list[Item]
+    unconfirmed: list[Item]
+    credited: Annotated[list[Item], Meta(description="Item 3, if it got 4 from two minutes of standing")]
+    change: BergChange | None
+
+
+class BergAssessment(Event, kw_only=True, tag="berg"):
+    """A whole assessment. `time` is the moment of its last change."""
+
+    scope: Literal["assessment"] = "assessment"
+    assessment: str
+    person: str
+    note: str = ""
+    state: Literal["open", "finished", "abandoned"] = "open"
+    began: datetime
+    recording_item: Item | None = None
+    recording_since: datetime | None = None
+    interrupted_item: Annotated[Item | None, Meta(description="Its recording was lost, as in a restart")] = None
+    items: Annotated[list[BergItem], Meta(description="The newest event of each item that has one")] = []
+    total: BergTotal
+    validated: Annotated[bool, Meta(description="True only if the total rests on confirmed scores alone")] = False
+
+
+class Reply(Event, kw_only=True, tag="reply"):
+    """The answer to a command."""
+
+    command_id: Annotated[str | None, Meta(description="Null if it could not be read")]
+    command: str | None
+    ok: bool
+    error: Refusal | None = None
+    message: Annotated[str, Meta(description="For people")]
+    berg: Annotated[BergAssessment | None, Meta(description="The wearer's newest assessment, if it was read")] = None
+
+
+EVENT_TYPES: tuple[type[Event], ...] = (Activity, Stride, Gait, BergItem, BergAssessment, Reply)
 
 
 def to_json(event: Event) -> bytes:

@@ -7,7 +7,11 @@ from datetime import timedelta
 
 import numpy as np
 
+from edge.analysis.berg.item import score_item
+from edge.analysis.berg.item_capture import ItemCapture
 from edge.dsp.axes import GivenAxes
+from edge.dsp.timeline import Timeline
+from edge.events import BergItem, Event
 from edge.pipeline import Models, Output, Pipeline, SensorSetup, Settings
 from edge.placements import ANY_TRUNK, find_placement
 from edge.recordings.reader import Recording
@@ -31,7 +35,7 @@ class RecordingAnalysis:
         settings: Settings,
     ) -> None:
         self._recording, self._source = recording, os.fsencode(source).decode(errors="replace")
-        described = find_placement(ANY_TRUNK, recording.placements) or recording.placements[0]
+        described = _described(recording)
         sensors = [SensorSetup(name, axes) if name == described else SensorSetup(name) for name in recording.placements]
         stream_id = uuid.uuid4().hex[:16]
         self.pipeline = Pipeline(
@@ -46,12 +50,38 @@ class RecordingAnalysis:
         yield self._located(self.pipeline.finish())
 
     def _located(self, output: Output) -> Output:
-        started_at = self._recording.started_at
         for event in output.events:
-            event.shift(self.pipeline.origin_s)
-            event.source = self._source
-            event.time = None if started_at is None else started_at + timedelta(seconds=event.start_s)
+            _locate(event, self._recording, self._source, self.pipeline.origin_s)
         return output
+
+
+def score_recording(
+    recording: Recording, item: int, *, source: str, models: Models, axes: GivenAxes, hub: str, wearer: str
+) -> BergItem:
+    """The whole recording as one Berg item, scored as the hub scores what lies between start and stop."""
+    timeline = Timeline(dict.fromkeys(recording.placements))
+    capture = ItemCapture(item, {_described(recording): axes})
+    for block in recording.blocks():
+        for placement, samples in _in_turns(block):
+            for run in timeline.push(placement, samples):
+                capture.push(placement, run)
+    for placement in recording.placements:
+        for run in timeline.flush(placement):
+            capture.push(placement, run)
+    event = score_item(capture, models)
+    event.id, event.hub, event.wearer = f"{uuid.uuid4().hex[:16]}-1", hub, wearer
+    _locate(event, recording, source, timeline.origin_s)
+    return event
+
+
+def _described(recording: Recording) -> str:
+    return find_placement(ANY_TRUNK, recording.placements) or recording.placements[0]
+
+
+def _locate(event: Event, recording: Recording, source: str, origin_s: float) -> None:
+    event.shift(origin_s)
+    event.source = source
+    event.time = None if recording.started_at is None else recording.started_at + timedelta(seconds=event.start_s)
 
 
 def _in_turns(block: dict[str, Samples]) -> Iterator[tuple[str, Samples]]:

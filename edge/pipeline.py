@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from edge.analysis.base import Settings
+from edge.analysis.berg.item import warm_up as warm_up_berg
+from edge.analysis.berg.item_capture import ItemCapture
 from edge.analysis.registry import Models, load_models, start_analyses
 from edge.dsp.align import Aligner
 from edge.dsp.axes import NOT_GIVEN, GivenAxes
@@ -52,6 +54,7 @@ class Output:
 @dataclass
 class _Sensor:
     stream: SensorStream
+    axes: GivenAxes
     arrival_s: float | None = None
     reported_problem: str | None = None
     reported_moves: int = 0
@@ -72,7 +75,9 @@ class Pipeline:
     ) -> None:
         self._hub, self._wearer, self._stream_id = hub, wearer, stream_id
         self._event_count = 0
-        self._sensors = {setup.placement: _Sensor(SensorStream(setup.axes)) for setup in sensors}
+        self.capture: ItemCapture | None = None  # The Berg item that is being recorded.
+        self.now_s = 0.0  # The time of the newest sample.
+        self._sensors = {setup.placement: _Sensor(SensorStream(setup.axes), setup.axes) for setup in sensors}
         trunk_first = sorted(sensors, key=lambda setup: setup.placement not in TRUNK_PLACEMENTS)
         self._timeline = Timeline({setup.placement: setup.rate_hz for setup in trunk_first})
         analyses, notices = start_analyses(models, list(self._sensors), settings or Settings())
@@ -109,6 +114,11 @@ class Pipeline:
             self._end(placement)
         return self._take_output()
 
+    def start_capture(self, item: int) -> None:
+        """Keep the raw samples from now on, until `capture` is set to None."""
+        as_given = {name: sensor.axes for name, sensor in self._sensors.items() if not sensor.stream.finder.times_moved}
+        self.capture = ItemCapture(item, as_given)
+
     def arrival_of(self, stream_s: float) -> float:
         """The hub's monotonic time at a moment of the stream."""
         return self._timeline.arrival_of(stream_s)
@@ -135,6 +145,9 @@ class Pipeline:
 
     def _feed(self, placement: str, runs: list[Timed]) -> None:
         for run in runs:
+            self.now_s = max(self.now_s, float(run.time_s[-1]))
+            if self.capture is not None:
+                self.capture.push(placement, run)
             self._analyse(placement, self._sensors[placement].stream.push(run))
         self._report(placement, self._timeline.problem(placement) or self._sensors[placement].stream.problem)
 
@@ -184,3 +197,4 @@ def warm_up(models: Models) -> None:
     for placement in placements:
         pipeline.push(placement, Samples(values, time_s))
     pipeline.finish()
+    warm_up_berg(models)

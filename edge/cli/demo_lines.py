@@ -30,10 +30,29 @@ def _angles(event: Fields) -> str:
     return f"IA {sagittal['cto']:+5.1f} to {sagittal['chs']:+5.1f} deg forward, {frontal['sls_mean']:.1f} deg sideways"
 
 
+def _berg(event: Fields) -> str:
+    if event["scope"] == "assessment":
+        total = event["total"]
+        return (
+            f"{event['state']}: {total['lowest']} to {total['highest']} of 56, {len(total['missing'])} items not done"
+        )
+    line = f"item {event['item']}, {event['name']}: {event['state']} {event['score']} of {event['possible_scores']}"
+    if opinion := event["ensemble"]:
+        line += f"  ensemble{', trained on simulation' * opinion['simulated']}: {opinion['score']}"
+    lines = [f"{line}  validated: {json.dumps(event['validated'])}", *event["rests_on"], *event["doubts"]]
+    return "\n          ".join(lines)
+
+
+def _reply(event: Fields) -> str:
+    return f"{event['command']}: {event['message']}"
+
+
 DESCRIBERS: dict[str, Callable[[Fields], str]] = {
     "activity": _activity,
     "stride": _stride,
     "gait": _gait,
+    "berg": _berg,
+    "reply": _reply,
 }
 
 

@@ -5,10 +5,12 @@ import selectors
 import time
 from collections.abc import Callable
 from datetime import UTC, datetime
+from pathlib import Path
 
 import msgspec
 
 from edge.config import HubConfig
+from edge.hub.commands import CommandDesk
 from edge.hub.health import Health
 from edge.hub.problems import ProblemLog
 from edge.hub.wearer import Wearer
@@ -28,7 +30,7 @@ _CHECK_EVERY_S = 0.25
 class Hub:
     """Making one loads the models and compiles the kernels, so that nothing is slow once it runs."""
 
-    def __init__(self, config: HubConfig, sink: Sink) -> None:
+    def __init__(self, config: HubConfig, sink: Sink, state_dir: Path | None = None) -> None:
         self._config = config
         self._sink = sink
         models = load_models(config.models)
@@ -36,6 +38,7 @@ class Hub:
         self._wearers = [
             Wearer(wearer, hub=config.hub, models=models, settings=settings, sink=sink) for wearer in config.wearers
         ]
+        self._commands = CommandDesk(self._wearers, state_dir=state_dir, models=models, sink=sink)
         warm_up(models)
         self._log = ProblemLog()
         self._subjects: set[str] = set()
@@ -53,6 +56,7 @@ class Hub:
             while not should_stop():
                 began_s = time.monotonic()
                 behind = self._step() > _BACKLOG_SAMPLES
+                self._commands.step()
                 if began_s >= self._check_due_s:
                     self._check(time.monotonic())
                 if not behind:
@@ -81,7 +85,7 @@ class Hub:
         if due := now_s >= self._health_due_s:
             self._health_due_s = now_s + HEALTH_EVERY_S
             self._dropping, self._dropped_before = outbox.dropped > self._dropped_before, outbox.dropped
-        problems = self._sink.problems()
+        problems = self._sink.problems() | self._commands.problems()
         if self._dropping:
             problems["outbox"] = "It is full, and the oldest events are being dropped. Bring the broker back."
         for wearer in self._wearers:

@@ -54,7 +54,7 @@ def serve(config: HubConfig) -> None:
     """Run a hub until Ctrl-C or SIGTERM."""
     for warning in config.warnings():
         log.warning("%s", warning)
-    with hold_state_dir(config.state_dir, config.hub):
+    with hold_state_dir(config.state_dir, config.hub) as state_dir:
         sink = _choose_sink(config)
         log.info("Loading the models. The first start also compiles the kernels, and takes longer.")
         sink.start()
@@ -62,7 +62,7 @@ def serve(config: HubConfig) -> None:
         try:
             from edge.hub.loop import Hub  # Slow, so it comes after the signal handlers.
 
-            hub = Hub(config, sink)
+            hub = Hub(config, sink, state_dir)
             shutdown.starting = False
             hub.run(lambda: shutdown.requested)
         finally:

@@ -5,9 +5,10 @@ import ssl
 import time
 from typing import Any
 
-from paho.mqtt.client import Client
+from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
 
 from edge.messaging.broker import PASSWORD_VARIABLE, Broker
 
@@ -16,6 +17,8 @@ _CONNECT_TIMEOUT_S = 5.0
 _POLL_S = 0.05
 _VERSIONS = {"5": MQTTProtocolVersion.MQTTv5, "3.1.1": MQTTProtocolVersion.MQTTv311}
 _UNSUPPORTED_VERSION, _BAD_CREDENTIALS, _NOT_AUTHORIZED = 132, 134, 135
+
+Will = tuple[str, bytes] | None
 
 
 class ConnectionFailed(Exception):
@@ -29,25 +32,30 @@ class _VersionRefused(ConnectionFailed):
 class Connection:
     """Paho's callbacks only take notes, which `poll` returns. Nothing is resent from here: that is the outbox's job."""
 
-    def __init__(self, broker: Broker, version: str, client_id: str, will: tuple[str, bytes]) -> None:
+    def __init__(self, broker: Broker, version: str, client_id: str, will: Will) -> None:
         self.version = version
         self._broker = broker
         self._answer: ReasonCode | None = None
         self._acknowledgements: list[tuple[int, ReasonCode]] = []
+        self._messages: list[tuple[str, bytes, bool]] = []
+        self._subscription_answers: list[ReasonCode] = []
         self._client = client = Client(
             CallbackAPIVersion.VERSION2, client_id, protocol=_VERSIONS[version], reconnect_on_failure=False
         )
         client.connect_timeout = _CONNECT_TIMEOUT_S
         client.on_connect = self._on_connect
         client.on_publish = self._on_publish
-        client.will_set(*will, qos=1, retain=True)
+        client.on_subscribe = self._on_subscribe
+        client.on_message = self._on_message
+        if will is not None:
+            client.will_set(*will, qos=1, retain=True)
         if broker.user is not None:
             client.username_pw_set(broker.user, broker.password)  # type: ignore[arg-type]  # it takes bytes too
         if broker.tls is not None:
             client.tls_set_context(broker.tls)
 
     @classmethod
-    def open(cls, broker: Broker, *, client_id: str, will: tuple[str, bytes], version: str | None) -> "Connection":
+    def open(cls, broker: Broker, *, client_id: str, will: Will, version: str | None) -> "Connection":
         """Unless a version is given, connect with MQTT 5, which reports refused publishes, or else with 3.1.1."""
         if version is not None:
             return cls(broker, version, client_id, will)._connect()
@@ -59,6 +67,23 @@ class Connection:
     def publish(self, topic: str, payload: bytes, *, retain: bool = False) -> int:
         """Send at QoS 1, and return the number that its acknowledgement will have."""
         return self._client.publish(topic, payload, qos=1, retain=retain).mid
+
+    def subscribe(self, topic: str) -> None:
+        """At QoS 1. With MQTT 5, a message that is published as retained keeps its flag."""
+        if self.version == "5":
+            self._client.subscribe(topic, options=SubscribeOptions(qos=1, retainAsPublished=True))
+        else:
+            self._client.subscribe(topic, qos=1)
+
+    def take_messages(self) -> list[tuple[str, bytes, bool]]:
+        """The topic, payload and retain flag of each message that `poll` has received."""
+        messages, self._messages = self._messages, []
+        return messages
+
+    def take_subscription_answers(self) -> list[ReasonCode]:
+        """One for each `subscribe`, once `poll` has received it."""
+        answers, self._subscription_answers = self._subscription_answers, []
+        return answers
 
     def poll(self) -> list[tuple[int, ReasonCode]]:
         """Wait briefly for the network, and return the acknowledgements that came."""
@@ -114,6 +139,12 @@ class Connection:
 
     def _on_publish(self, _client: Client, _data: Any, number: int, reason: ReasonCode, _properties: Any) -> None:
         self._acknowledgements.append((number, reason))
+
+    def _on_subscribe(self, _client: Client, _data: Any, _number: int, reasons: list[ReasonCode], _more: Any) -> None:
+        self._subscription_answers += reasons
+
+    def _on_message(self, _client: Client, _data: Any, message: MQTTMessage) -> None:
+        self._messages.append((message.topic, bytes(message.payload), bool(message.retain)))
 
 
 def _explain(error: OSError) -> str:

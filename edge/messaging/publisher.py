@@ -1,4 +1,4 @@
-"""The network thread, which carries the outbox to the broker."""
+"""The network thread, which carries the outbox to the broker and brings commands back."""
 
 import logging
 import math
@@ -10,8 +10,9 @@ from collections import deque
 from edge.events import Event, to_json
 from edge.messaging.broker import Broker
 from edge.messaging.connection import Connection, ConnectionFailed
+from edge.messaging.inbox import Inbox
 from edge.messaging.outbox import Message, Outbox
-from edge.messaging.sink import OutboxHealth
+from edge.messaging.sink import OutboxHealth, Received
 from edge.messaging.topics import OFFLINE, ONLINE, event_topic, health_topic, status_topic
 
 log = logging.getLogger(__name__)
@@ -42,6 +43,8 @@ class Publisher:
         self._connection_problem: str | None = None
         self._refusals: dict[str, str] = {}
         self._refused = 0
+        self._commands: deque[Received] = deque()
+        self._inbox: Inbox | None = None
         # These belong to the network thread, and to its present connection.
         self._in_flight: dict[int, tuple[str, Message | None]] = {}
         self._paused_until_s: dict[str, float] = {}
@@ -62,6 +65,10 @@ class Publisher:
         """Old health is of no use, so it bypasses the outbox."""
         self._newest_health.append(payload)
 
+    def next_command(self) -> Received | None:
+        """The command that has waited longest."""
+        return self._commands.popleft() if self._commands else None
+
     def health(self) -> OutboxHealth:
         """The state of the outbox."""
         return OutboxHealth(len(self._outbox), self._outbox.dropped, self._refused)
@@ -71,6 +78,8 @@ class Publisher:
         problems = self._refusals.copy()
         if problem := self._connection_problem:
             problems["broker"] = f"{problem} Events wait until it works."
+        if (inbox := self._inbox) and (problem := inbox.problem):
+            problems["commands"] = problem
         return problems
 
     def close(self) -> None:
@@ -114,12 +123,15 @@ class Publisher:
 
     def _serve(self, connection: Connection) -> None:
         status = status_topic(self._hub)
-        announced = False
+        announced, self._inbox = False, None
         while time.monotonic() < self._drain_until_s:
             closing = self._closing.is_set()  # Read first: every event is in the outbox by the time it is set.
             now_s = time.monotonic()
             paused = {topic for topic, until_s in self._paused_until_s.items() if now_s < until_s}
             if self._ready.is_set():
+                # Not sooner: a command that waited through the start would be carried out too late.
+                self._inbox = self._inbox or Inbox(connection, self._hub, self._commands)
+                self._inbox.collect()
                 if not announced or (status in self._paused_until_s and status not in paused):
                     self._in_flight[connection.publish(status, ONLINE, retain=True)] = (status, None)
                     self._paused_until_s.pop(status, None)

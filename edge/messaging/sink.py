@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from edge.events import Event, to_json
 
@@ -14,6 +14,14 @@ class OutboxHealth:
     waiting: int = 0
     dropped: int = 0
     refused: int = 0
+
+
+class Received(NamedTuple):
+    """A message from a wearer's command topic, not yet checked."""
+
+    wearer: str
+    payload: bytes
+    retained: bool
 
 
 class Sink(Protocol):
@@ -30,6 +38,9 @@ class Sink(Protocol):
 
     def send_health(self, payload: bytes) -> None:
         """Deliver a health message, unless a newer one comes first."""
+
+    def next_command(self) -> Received | None:
+        """The command that has waited longest."""
 
     def health(self) -> OutboxHealth:
         """The state of the outbox."""
@@ -57,6 +68,10 @@ class JsonLinesSink:
 
     def send_health(self, payload: bytes) -> None:
         """Stdout holds events alone."""
+
+    def next_command(self) -> Received | None:
+        """Commands need a broker."""
+        return None
 
     def health(self) -> OutboxHealth:
         """Nothing ever waits."""

@@ -17,6 +17,11 @@ def health_topic(hub: str) -> str:
     return f"{ROOT}/{hub}/health"
 
 
+def command_topic(hub: str, wearer: str) -> str:
+    """Where clients send commands."""
+    return f"{ROOT}/{hub}/{wearer}/command"
+
+
 def event_topic(event: Event) -> str:
     """Where an event is published."""
     return f"{ROOT}/{event.hub}/{event.wearer}/{event.kind}"

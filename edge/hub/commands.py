@@ -1,0 +1,82 @@
+"""Answers the commands that have arrived. It runs in the hub's loop, between two batches of samples."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+from edge.commands import Refused, label_of, parse_command
+from edge.events import Reply
+from edge.hub.berg_desk import BergDesk, Outcome
+from edge.hub.berg_store import BergStore, DamagedStoreError, StoreError
+from edge.hub.wearer import Wearer
+from edge.messaging.sink import Received, Sink
+from edge.pipeline import Models
+
+log = logging.getLogger(__name__)
+
+
+class CommandDesk:
+    """No command, and no fault of the store, stops the hub."""
+
+    def __init__(self, wearers: Sequence[Wearer], *, state_dir: Path | None, models: Models, sink: Sink) -> None:
+        self._sink = sink
+        store = BergStore(state_dir)
+        self._damage = None if state_dir is None else _set_aside_if_damaged(store)
+        self._wearers = {wearer.name: wearer for wearer in wearers}
+        self._desks = {wearer.name: BergDesk(wearer, store=store, models=models, sink=sink) for wearer in wearers}
+        self._has_store = state_dir is not None
+
+    def step(self) -> None:
+        """One command at a time, so that a flood of them cannot keep the hub from its sensors."""
+        for desk in self._desks.values():
+            desk.watch()
+        received = self._sink.next_command()
+        if received is not None and received.wearer in self._wearers:
+            self._answer(received)
+
+    def problems(self) -> dict[str, str]:
+        """What is wrong with the store. Running without one was logged at the start."""
+        problem = next((desk.problem for desk in self._desks.values() if desk.problem), self._damage)
+        return {"assessments": problem} if problem and self._has_store else {}
+
+    def _answer(self, received: Received) -> None:
+        try:
+            if received.retained:
+                raise Refused("retained", "A retained command is never carried out. Send it without the retain flag.")
+            outcome = self._desks[received.wearer].obey(parse_command(received.payload))
+        except Refused as refusal:
+            outcome = Outcome(str(refusal), refusal=refusal)
+        except Exception as error:
+            log.debug("A command failed.", exc_info=error)
+            failure = Refused("failed", f"The command failed ({type(error).__name__}: {error}). Please report this.")
+            log.warning("%s: %s", received.wearer, failure)
+            outcome = Outcome(str(failure), refusal=failure)
+        command_id, name = label_of(received.payload)
+        reply = Reply(
+            start_s=0,
+            end_s=0,
+            command_id=command_id,
+            command=name,
+            ok=outcome.refusal is None,
+            error=None if outcome.refusal is None else outcome.refusal.code,
+            message=outcome.message,
+            berg=outcome.berg,
+        )
+        self._sink.send(self._wearers[received.wearer].moment().stamp(reply, "reply"))
+
+
+def _set_aside_if_damaged(store: BergStore) -> str | None:
+    """Other faults may pass, and show whenever the store is used."""
+    try:
+        with store.transaction() as records:
+            records.check()
+    except DamagedStoreError:
+        try:
+            return (
+                f"The store was damaged and is kept as {store.set_aside()}. Earlier assessments are not in the new one."
+            )
+        except OSError:
+            return None
+    except StoreError:
+        pass
+    return None
