@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from edge.analysis.registry import MODEL_CHECKS, load_model
+from edge.analysis.registry import check_for, load_model
 from edge.errors import InputError, SurefootError
 from edge.inference.bundle import Model, reference_output
 from edge.inference.engine import Engine
@@ -20,15 +20,23 @@ from train.run import Run, RunSamples, check_output_folder
 from train.tasks import TASKS, load_network
 
 
-def make_bundle(run_folder: Path, folder: Path, *, tolerance: float | None = None, measure: bool = True) -> Manifest:
-    """Nothing is written unless the bundle passes. `measure` adds figures on the run's test people to the manifest."""
+def make_bundle(
+    run_folder: Path,
+    folder: Path,
+    *,
+    tolerance: float | None = None,
+    measure: bool = True,
+    made: tuple[bytes, Engine] | None = None,
+) -> Manifest:
+    """Nothing is written unless the bundle passes. `measure` adds figures on the run's test people to the manifest.
+
+    `made` is the int8 file and the float model's engine, if the caller has them.
+    """
     run, samples = Run.load(run_folder), RunSamples.load(run_folder)
     check_output_folder(folder)
     manifest, task = run.manifest, TASKS[run.manifest.task]
-    check = MODEL_CHECKS.get(manifest.task)
-    if check and (cause := check(manifest)):
-        raise InputError(f"The hub cannot run the model of {run_folder}: {cause}.")
-    content, engines = _converted(run_folder)
+    check_runnable(run_folder)
+    content, engines = _verified(*made) if made else _converted(run_folder)
 
     errors = {
         name: task.error(manifest, np.array([engine.run(sample) for sample in samples.inputs]), samples.targets)
@@ -59,11 +67,22 @@ def make_bundle(run_folder: Path, folder: Path, *, tolerance: float | None = Non
     return load_model(folder).manifest
 
 
+def check_runnable(run_folder: Path) -> None:
+    """Refuse a run whose model the hub could not feed."""
+    manifest = Run.load(run_folder).manifest
+    check = check_for(manifest.task)
+    if check and (cause := check(manifest)):
+        raise InputError(f"The hub cannot run the model of {run_folder}: {cause}.")
+
+
 def _converted(run_folder: Path) -> tuple[bytes, dict[str, Engine]]:
     """The int8 file, and an engine for the float model and for that."""
     float_engine = KerasEngine(load_network(run_folder))
     print(f"Converting {run_folder} to int8.", file=sys.stderr)
-    content = convert(run_folder)
+    return _verified(convert(run_folder), float_engine)
+
+
+def _verified(content: bytes, float_engine: Engine) -> tuple[bytes, dict[str, Engine]]:
     if faults := portability_faults(content):
         raise SurefootError(f"The converted model is refused. Not every hub can run it: it has {', '.join(faults)}.")
     return content, {"float": float_engine, "int8": LiteRtEngine(content)}

@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from edge.errors import SurefootError
@@ -10,12 +11,16 @@ from edge.errors import SurefootError
 
 def convert(run_folder: Path) -> bytes:
     """The run's model as int8 TFLite, calibrated on its training samples."""
+    return convert_all([run_folder])[0]
+
+
+def convert_all(run_folders: Sequence[Path]) -> list[bytes]:
+    """Several runs in one child, which then starts TensorFlow only once."""
     with tempfile.TemporaryDirectory() as scratch:
-        target = Path(scratch) / "model.tflite"
-        command = [sys.executable, "-m", "quantize.convert", str(run_folder.resolve()), str(target)]
+        command = [sys.executable, "-m", "quantize.convert", scratch, *(str(run.resolve()) for run in run_folders)]
         child = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         if child.returncode == 0:
-            return target.read_bytes()
+            return [Path(scratch, str(number)).read_bytes() for number in range(len(run_folders))]
     last_line = (child.stderr.strip().splitlines() or ["no message"])[-1][:300]
     how = f"crashed with signal {-child.returncode}" if child.returncode < 0 else f"failed: {last_line}"
     raise SurefootError(
@@ -44,4 +49,5 @@ def _convert_here(run_folder: Path) -> bytes:
 
 
 if __name__ == "__main__":
-    Path(sys.argv[2]).write_bytes(_convert_here(Path(sys.argv[1])))
+    for position, run in enumerate(sys.argv[2:]):
+        Path(sys.argv[1], str(position)).write_bytes(_convert_here(Path(run)))

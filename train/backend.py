@@ -35,12 +35,13 @@ def start_tensorflow(seed: int = 0) -> None:
 class KerasEngine:
     """The float model, so that it is measured through the same streaming path as the int8 one."""
 
-    def __init__(self, network: Any) -> None:
+    def __init__(self, network: Any, *, compiled: bool = True) -> None:
+        """Compiling takes seconds, which a few inputs do not repay."""
         import tensorflow as tf
 
         self.input_shape: tuple[int, ...] = tuple(network.input_shape[1:])
         self.output_shape: tuple[int, ...] = tuple(network.output_shape[1:])
-        call = tf.function(lambda batch: network(batch, training=False), jit_compile=True)
+        call = tf.function(lambda batch: network(batch, training=False), jit_compile=compiled)
         self._call = call.get_concrete_function(tf.TensorSpec((1, *self.input_shape), tf.float32))
         self._tensor = tf.convert_to_tensor
         with quiet_stderr():

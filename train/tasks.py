@@ -8,6 +8,7 @@ from edge.errors import InputError
 from edge.inference.bundle import Model
 from edge.inference.manifest import Manifest
 from train.activity.task import ActivityTask
+from train.berg.task import BergTask
 from train.contacts.task import ContactsTask
 from train.gait.task import GaitTask
 from train.run import WEIGHTS_FILE, Run, finished_file
@@ -31,6 +32,7 @@ class Task(Protocol):
 
 TASKS: dict[str, Task] = {
     "activity": ActivityTask(),
+    "berg": BergTask(),
     "contacts": ContactsTask(),
     "gait": GaitTask(),
 }

@@ -15,6 +15,10 @@ COMMANDS = (
     "gait-fit",
     "gait-compare",
     "gait-groups",
+    "berg",
+    "berg-sensors",
+    "berg-spectrum",
+    "berg-simulate",
 )
 
 

@@ -24,6 +24,7 @@ NINE_CHANNELS = ("acc_x", "acc_y", "acc_z", "roll", "pitch", "yaw", "rotation_x"
 BACK = "lower_back"
 EMD_RATE_FACTOR = 2  # Denoising runs at this multiple of the model's rate.
 
+_HIPS = {"left_hip", "right_hip"}
 _SHORTEST_S = 1.0
 _LEAST_SHARED = 0.9  # Of the time in which any sensor ran, less _SHORTEST_S.
 _GRAVITY_WINDOW_S = 4.0
@@ -37,7 +38,8 @@ class UnusableError(Exception):
 
 def by_model_name(worn: Collection[str]) -> dict[str, str]:
     """The worn placements, by the names that models use: any trunk sensor stands for a missing lower back."""
-    trunk = None if BACK in worn else find_placement(ANY_TRUNK, worn)
+    spare = set(worn) - _HIPS if set(worn) >= _HIPS else worn  # A pair of hip sensors is there for the hips.
+    trunk = find_placement(ANY_TRUNK, spare)
     return {BACK if placement == trunk else placement: placement for placement in worn}
 
 
@@ -55,7 +57,10 @@ def denoise_and_halve(rows: Floats, rate_hz: int) -> Floats:
 def raw_channels(recording: ItemRecording, placements: Sequence[str], rate_hz: float) -> Floats:
     """The same columns before denoising, over the time in which all the sensors ran."""
     worn = by_model_name(recording.samples)
-    sensors = [_checked(recording, worn.get(name, name)) for name in placements]
+    chosen = [worn.get(name, name) for name in placements]
+    if len(set(chosen)) < len(chosen):  # A trunk sensor that the model needs in its own right.
+        raise UnusableError(f"{BACK} is missing")
+    sensors = [_checked(recording, placement) for placement in chosen]
     starts, ends = np.array([time_s[[0, -1]] for time_s, _ in sensors]).T
     shared_s = ends.min() - starts.max()
     if shared_s < _LEAST_SHARED * (ends.max() - starts.min()) - _SHORTEST_S:
