@@ -23,9 +23,13 @@ from edge.simulate.body.timeline import Timeline
 from edge.simulate.motion import wander
 
 _HALF_HIPS_M = 0.09
-_HANDOVER_M = 0.006  # The weight passes from one leg to the other over this difference in their reach.
+_HANDOVER_M = 0.008  # The weight passes from one leg to the other over this difference in their reach.
+_HEEL_RISE_M = 0.3
 _PELVIS_TWIST_SHARE = 0.45
-_DRIFT_DEG, _CORRECTION_DEG, _TREMOR_DEG = 0.3, 0.035, 0.004
+_DRIFT_DEG, _CORRECTION_DEG, _TREMOR_DEG = 0.33, 0.045, 0.005
+_ROUGHNESS_DEG = 0.22
+# Real movement is rougher the faster it is. Each of these speeds, per second, adds one _ROUGHNESS_DEG.
+_BRISK = {"lean_deg": 90, "twist_deg": 150, "heading_deg": 150, "extension": 0.4, "left_lift_m": 1, "right_lift_m": 1}
 
 
 class Segment(NamedTuple):
@@ -70,11 +74,14 @@ class _Skeleton:
         )
         self._drift_deg = _DRIFT_DEG * drift * self._at("sway")
         self._quick_deg = (_CORRECTION_DEG * correction + _TREMOR_DEG * tremor) * self._at("wobble")
+        effort = sum(timeline.busyness(name, time_s) / speed for name, speed in _BRISK.items())
+        self._rough_deg = _ROUGHNESS_DEG * (tremor + 2 * correction) * np.tanh(effort / 2) * 2
         self._room = Segment(np.zeros((3, len(time_s))), *np.eye(3)[:, :, None])
 
     def segments(self) -> dict[str, Segment]:
         at, person = self._at, self._person
-        noise_deg = self._drift_deg + self._quick_deg
+        noise_deg = self._drift_deg + self._quick_deg + 0.15 * self._rough_deg
+        hips_deg = self._quick_deg[3:6] + self._rough_deg[3:6]
         facing = self._room.moved(at("x_m"), 0, at("z_m")).turned(at("heading_deg"))
         lean_deg, list_deg, twist_deg = at("lean_deg"), at("list_deg") + 0.7 * noise_deg[1], at("twist_deg")
         twist_deg += noise_deg[2]
@@ -82,8 +89,8 @@ class _Skeleton:
         # A standing body sways about its ankles. Quick corrections come from the hips, and hardly move them.
         sway_m = np.radians(self._drift_deg[:2] + 0.5 * self._quick_deg[:2]) * person.leg_m * (1 - at("seated"))
         pelvis = facing.moved(sway_m[0] - at("back_m"), 0, 0.7 * sway_m[1] + at("shift_m"))
-        pelvis = pelvis.leaned(person.hip_share * lean_deg - at("slouch_deg") + noise_deg[0] + self._quick_deg[3])
-        pelvis = pelvis.listed(0.5 * list_deg + self._quick_deg[4]).turned(_PELVIS_TWIST_SHARE * twist_deg)
+        pelvis = pelvis.leaned(person.hip_share * lean_deg - at("slouch_deg") + noise_deg[0] + hips_deg[0])
+        pelvis = pelvis.listed(0.5 * list_deg + 0.5 * hips_deg[1]).turned(_PELVIS_TWIST_SHARE * twist_deg + hips_deg[2])
         ankles_m = {side: self._ankle_m(name) for side, name in SIDES.items()}
         pelvis = self._stand_on(pelvis, ankles_m)
 
@@ -103,8 +110,9 @@ class _Skeleton:
             arm = arm.leaned(arm_noise_deg[1] - at(f"{name}_arm_deg")).moved(0, -0.42 * person.arm_m, 0)
             parts[f"{name}_forearm"] = arm.leaned(-at(f"{name}_elbow_deg"))
             hip_m = pelvis.moved(0, 0, side * _HALF_HIPS_M).origin_m
-            foot = self._room.turned(0.7 * at(f"{name}_heading_deg") + 0.3 * at("heading_deg") + 0.15 * twist_deg)
-            parts[f"{name}_thigh"], parts[f"{name}_shank"] = _leg(hip_m, ankles_m[side], foot.right, person.leg_m)
+            # The knee points between the foot and the pelvis.
+            knee = self._room.turned(0.25 * at(f"{name}_heading_deg") + 0.75 * at("heading_deg") + 0.2 * twist_deg)
+            parts[f"{name}_thigh"], parts[f"{name}_shank"] = _leg(hip_m, ankles_m[side], knee.right, person.leg_m)
         return parts
 
     def _at(self, name: str) -> Floats:
@@ -120,6 +128,9 @@ class _Skeleton:
         heights_m = []
         for side, ankle_m in ankles_m.items():
             x_m, y_m, z_m = ankle_m - pelvis.moved(0, 0, side * _HALF_HIPS_M).origin_m
+            # A foot that has only just left the floor does not yet let the pelvis rise: the heel comes up first.
+            lift_m = ankle_m[1] - self._person.ankle_m
+            y_m -= lift_m * _HEEL_RISE_M / (lift_m + _HEEL_RISE_M)
             heights_m.append(y_m + np.sqrt(span_m**2 - x_m**2 - z_m**2))
         left_m, right_m = heights_m
         height_m = (left_m + right_m) / 2 - np.hypot((left_m - right_m) / 2, _HANDOVER_M) - self._at("sink_m")

@@ -56,7 +56,7 @@ def look_behind(actor: Actor, score: int) -> None:
         pose = {"twist_deg": -side * twist_deg, "look_deg": -side * actor.between(42, 68)}
         pose["shift_m"] = side * actor.about(0.05) * (twist_deg / 70) ** 2
         actor.truth[f"{SIDES[side]}_rotation_deg"] = twist_deg
-        _go_and_return(actor, pose, actor.paced(1.2), actor.between(0.3, 1.2), falls=side == falls_at)
+        _go_and_return(actor, pose, actor.paced(1.0 + twist_deg / 130), actor.between(0.3, 1.2), falls=side == falls_at)
         actor.wait(actor.between(0.2, 1))
 
 

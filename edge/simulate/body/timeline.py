@@ -57,3 +57,12 @@ class Timeline:
             values[first:last] += change * ease(((time_s[first:last] - start_s) / duration_s) ** skew)
             values[last:] += change
         return values
+
+    def busyness(self, name: str, time_s: Floats) -> Floats:
+        """A smooth measure of how fast a quantity changes: each move swells to its mean speed and fades."""
+        values = np.zeros(len(time_s))
+        for start_s, duration_s, change, _ in self._moves.get(name, ()):
+            first, last = np.searchsorted(time_s, (start_s, start_s + 1.3 * duration_s))
+            progress = (time_s[first:last] - start_s) / duration_s
+            values[first:last] += abs(change) / duration_s * ease(2 * progress) * ease(2.6 - 2 * progress)
+        return values
