@@ -1,9 +1,31 @@
-"""An item's possible scores from the scale's own thresholds."""
+"""An item's possible scores, from what the sensors measure and the scale's own thresholds."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from edge.analysis.berg.criteria import bends, chair, feet, holds, turns
+from edge.analysis.berg.criteria.finding import Finding
+from edge.analysis.berg.measures.motion import Motion
+from edge.analysis.berg.measures.worn import Worn
 from edge.analysis.berg.recording import ItemRecording
 from edge.analysis.berg.scale import SCORES, find_item
+
+_CRITERIA: Mapping[int, Callable[[Worn, Motion], Finding]] = {
+    1: chair.sit_to_stand,
+    2: holds.standing,
+    3: holds.sitting,
+    4: chair.stand_to_sit,
+    5: chair.transfer,
+    6: holds.eyes_closed,
+    7: holds.feet_together,
+    8: bends.reach,
+    9: bends.pick_up,
+    10: turns.look_behind,
+    11: turns.turn_round,
+    12: feet.step_on_stool,
+    13: holds.tandem,
+    14: feet.stand_on_one_leg,
+}
 
 
 @dataclass(frozen=True)
@@ -18,5 +40,14 @@ class RuleResult:
 
 
 def score_by_rules(item: int, recording: ItemRecording) -> RuleResult:
-    """Measure one performance of an item."""
-    return RuleResult(None, SCORES, rests_on=[f"{find_item(item).name}: nothing is measured; the therapist scores."])
+    """Measure one performance of an item. A result with any doubt never has a single possible score."""
+    criteria = _CRITERIA[find_item(item).number]
+    worn = Worn(recording)
+    finding = Finding() if worn.body is None else criteria(worn, worn.body)
+    measures = {name: round(float(value), 3) for name, value in finding.measures.items()}
+    levels, doubts = set(finding.levels), worn.doubts + finding.doubts
+    if not levels:
+        return RuleResult(None, SCORES, measures, [*finding.rests_on, "The therapist gives the score."], doubts)
+    if doubts and len(levels) == 1:
+        levels.add(max(levels) - 1 if max(levels) else 1)
+    return RuleResult(max(levels), tuple(sorted(levels)), measures, finding.rests_on, doubts)

@@ -1,0 +1,106 @@
+"""When a foot is off the floor: measured on the legs, or estimated from the trunk."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import signal
+
+from edge.analysis.berg.measures.chair import find_moves
+from edge.analysis.berg.measures.motion import Motion
+from edge.analysis.berg.measures.series import angles_deg, frames, runs, smoothed
+from edge.analysis.berg.measures.worn import is_on_thigh
+from edge.arrays import Floats
+from edge.dsp.frames import FRAME_RATE_HZ
+
+_RAISED_DEG, _TAP_DEG = 12.0, 25.0
+_RAISED_M, _TAP_M = 0.04, 0.09
+_SHIFT_DEG = 2.0
+_STILL_RAD_S, _SHIFTING_RAD_S = 0.03, 0.08
+
+
+@dataclass(frozen=True)
+class Span:
+    """Seconds on the recording's clock. `cut_off` if the recording began or ended within them."""
+
+    start_s: float
+    stop_s: float
+    cut_off: bool = False
+
+    @classmethod
+    def of(cls, motion: Motion, start: int, stop: int) -> "Span":
+        """Those frames of one sensor."""
+        start_s, stop_s = ((motion.first_frame + row) / FRAME_RATE_HZ for row in (start, stop))
+        return cls(start_s, stop_s, start <= 0 or stop >= len(motion))
+
+    @property
+    def duration_s(self) -> float:
+        """How long it lasts."""
+        return self.stop_s - self.start_s
+
+    def shared_s(self, other: "Span") -> float:
+        """How long it overlaps another."""
+        return max(min(self.stop_s, other.stop_s) - max(self.start_s, other.start_s), 0.0)
+
+
+def find_lifts(legs: list[list[Motion]]) -> list[Span]:
+    """The times for which one leg alone was raised. Legs that bend together are sitting or crouching."""
+    lifts = [_lifts(max(leg, key=lambda motion: float(motion.lean_deg.max()))) for leg in legs]
+    return [
+        lift
+        for own in lifts
+        for lift in own
+        if sum(lift.shared_s(other) for leg in lifts if leg is not own for other in leg) < lift.duration_s / 2
+    ]
+
+
+def find_taps(leg: list[Motion]) -> list[Span]:
+    """Each time that one foot went up to a step and came back."""
+    motion = leg[0]
+    if not is_on_thigh(motion):
+        return _by_height(motion, _TAP_M)
+    return _by_tilt(motion, motion.lean_deg, _TAP_DEG)
+
+
+def find_weight_shifts(trunk: Motion) -> list[Span]:
+    """The trunk lists to one side and then the other, once for each foot that is lifted."""
+    tilt = smoothed(trunk.up, 0.2) - smoothed(trunk.up, 3.0)
+    # A nod comes with every step and a list with every other, so the list is what survives more smoothing.
+    sideways = np.linalg.svd(smoothed(tilt, 0.4), full_matrices=False)[2][0]
+    list_deg = np.degrees(tilt @ sideways)
+    least_deg = max(_SHIFT_DEG / 2, 0.4 * np.percentile(np.abs(list_deg), 90))
+    peaks = [
+        (peak, side)
+        for side in (1, -1)
+        for peak in signal.find_peaks(side * list_deg, height=least_deg, prominence=2 * least_deg)[0].tolist()
+    ]
+    peaks.sort()
+    turning = [now[0] for before, now in pairwise([(0, 0), *peaks]) if now[1] != before[1]]
+    half = round(np.median(np.diff(turning)) / 2) if len(turning) > 1 else frames(0.5)
+    return [Span.of(trunk, peak - half, peak + half) for peak in turning]
+
+
+def find_unrest(trunk: Motion) -> Span | None:
+    """From the first stir to the last, if the weight was shifted at all. Any time on one leg lies within it."""
+    if trunk.tilting_rad_s.max() < _SHIFTING_RAD_S:
+        return None
+    stirs = runs(smoothed(trunk.tilting_rad_s, 0.3) > _STILL_RAD_S)
+    return Span.of(trunk, stirs[0][0], stirs[-1][1]) if stirs else None
+
+
+def _lifts(motion: Motion) -> list[Span]:
+    """A lifted leg usually bends. One that is drawn straight up shows only in its height."""
+    moves = find_moves(motion)
+    began_raised = bool(moves) and moves[0].height_m < -_RAISED_M and motion.lean_deg[-1] > _RAISED_DEG
+    tilt_deg = angles_deg(motion.up, motion.up[-1]) if began_raised else motion.lean_deg
+    return _by_tilt(motion, tilt_deg, _RAISED_DEG) or _by_height(motion, _RAISED_M)
+
+
+def _by_tilt(motion: Motion, tilt_deg: Floats, least_deg: float) -> list[Span]:
+    edge_deg = max(0.6 * _RAISED_DEG, 0.3 * tilt_deg.max())
+    return [Span.of(motion, a, b) for a, b in runs(tilt_deg > edge_deg) if tilt_deg[a:b].max() > least_deg]
+
+
+def _by_height(motion: Motion, least_m: float) -> list[Span]:
+    moves = [move for move in find_moves(motion) if abs(move.height_m) > least_m]
+    return [Span.of(motion, up.start, down.stop) for up, down in pairwise(moves) if up.height_m > 0 > down.height_m]
