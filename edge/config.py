@@ -31,6 +31,13 @@ def check_name(role: str, name: str) -> str:
     return name
 
 
+def check_mqtt_version(version: str | None) -> str | None:
+    """None leaves the choice to the connection."""
+    if version not in (None, "5", "3.1.1"):
+        raise InputError(f"MQTT version {version!r} is not supported. Use 5 or 3.1.1, or leave it out.")
+    return version
+
+
 class SensorConfig(msgspec.Struct, frozen=True, kw_only=True):
     """One IMU on one serial port."""
 
@@ -94,8 +101,7 @@ class HubConfig(msgspec.Struct, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         check_name("hub", self.hub)
-        if self.mqtt_version not in (None, "5", "3.1.1"):
-            raise InputError(f"MQTT version {self.mqtt_version!r} is not supported. Use 5 or 3.1.1, or leave it out.")
+        check_mqtt_version(self.mqtt_version)
         if not self.wearers:
             raise InputError("There is no wearer. Add a [[wearers]] table with a [[wearers.sensors]] table.")
         if name := _repeated(wearer.name for wearer in self.wearers):

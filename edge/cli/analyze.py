@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from edge.errors import InputError
 
 if TYPE_CHECKING:
+    from edge.events import BergItem
     from edge.offline import RecordingAnalysis
     from edge.recordings.reader import Recording
     from edge.report.digest import Digest
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag("--json", action="store_true", help="print every event as a line of JSON, in place of a summary")
     flag("--curves", action="store_true", help="with --json: put the whole IA and RCIA curves into stride events")
     flag("--report", type=Path, metavar="FILE", help="also write one self-contained HTML page")
+    flag("--berg-item", type=int, metavar="N", help="score each file as item N of the Berg Balance Scale, 1 to 14")
     flag("--units", help="the files' units if they name none, as in g,deg/s (default: m/s2,rad/s)")
     flag("--rate", type=float, metavar="HZ", help="the sampling rate of files without times")
     flag("--columns", help="the files' columns, as in time_ms,acc_x,acc_y,acc_z,gyr_x,gyr_y,gyr_z")
@@ -36,9 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     """A bad file is reported and sets the exit status, and the others are still analysed."""
+    from edge.analysis.berg.scale import find_item
     from edge.config import check_name
     from edge.dsp.axes import GivenAxes
-    from edge.offline import RecordingAnalysis
+    from edge.offline import RecordingAnalysis, score_recording
     from edge.pipeline import Settings, load_models
     from edge.recordings.reader import open_recording
     from edge.report.digest import Digest
@@ -47,6 +50,10 @@ def run(args: argparse.Namespace) -> int:
 
     check_name("hub", args.hub)
     check_name("wearer", args.wearer)
+    if args.berg_item is not None:
+        find_item(args.berg_item)
+        if args.report is not None or args.curves:
+            raise InputError("--report and --curves are about walking. Leave them out with --berg-item.")
     axes = GivenAxes.parse(args.up, args.forward)
     units = None if args.units is None else Units.parse(args.units)
     models = load_models(args.models)
@@ -58,9 +65,11 @@ def run(args: argparse.Namespace) -> int:
         digests.append(Digest(source))
         try:
             recording = open_recording(source, units=units, rate_hz=args.rate, columns=args.columns)
-            analysis = RecordingAnalysis(
-                recording, source=source, models=models, axes=axes, hub=args.hub, wearer=args.wearer, settings=settings
-            )
+            stream = {"source": source, "models": models, "axes": axes, "hub": args.hub, "wearer": args.wearer}
+            if args.berg_item is not None:
+                _show_item(source, recording, score_recording(recording, args.berg_item, **stream), args.json)
+                continue
+            analysis = RecordingAnalysis(recording, settings=settings, **stream)
             _show(source, recording, analysis, args, digests[-1] if args.report else None)
         except InputError as error:
             print(error if source in str(error) else f"{source}: {error}", file=sys.stderr)
@@ -70,6 +79,16 @@ def run(args: argparse.Namespace) -> int:
         write_report(args.report, digests)
         print(f"Wrote {args.report}.", file=sys.stderr)
     return status
+
+
+def _show_item(source: str, recording: Recording, result: BergItem, as_json: bool) -> None:
+    from edge.cli.berg_guide import describe
+    from edge.events import to_json
+
+    summary = [f"{source}: item {result.item}, {result.name}", *describe(result)]
+    print(to_json(result).decode() if as_json else "\n".join(summary))
+    for warning in recording.warnings:
+        print(warning, file=sys.stderr)
 
 
 def _show(

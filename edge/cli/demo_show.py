@@ -1,6 +1,7 @@
 """The demo's course: start the parts, play the wearer, print what arrives, and clear up."""
 
 import contextlib
+import itertools
 import json
 import os
 import queue
@@ -12,23 +13,37 @@ import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from pathlib import Path
 
+import numpy as np
+
+from edge.cli.demo_berg import PATIENT, DemoAssessment
 from edge.cli.demo_broker import LOOPBACK, broker_is_installed, embedded_broker, subscription
-from edge.cli.demo_lines import event_line
+from edge.cli.demo_lines import DESCRIBERS, event_line
 from edge.errors import SurefootError
-from edge.messaging.broker import PASSWORD_VARIABLE
-from edge.messaging.topics import ROOT, health_topic, status_topic
+from edge.messaging.broker import PASSWORD_VARIABLE, Broker
+from edge.messaging.client import HubClient
+from edge.messaging.topics import ROOT, status_topic
+from edge.placements import BERG_PLACEMENTS, DEFAULT_PLACEMENT
+from edge.samples import Samples
 from edge.sensors.protocols import find_protocol
-from edge.simulate.player import play
-from edge.simulate.port import VirtualPort
+from edge.simulate.player import play_blocks
+from edge.simulate.port import VirtualPort, hub_config
 from edge.simulate.script import TRANSITION, true_labels
 from edge.simulate.wearer import synthetic_wearer
 
 HUB, WEARER, PROTOCOL = "demo", "synthetic", "text"
 _START_TIMEOUT_S = 600.0  # A small board compiles for minutes, once.
 _STOP_TIMEOUT_S = 15.0
+_ANSWER_TIMEOUT_S = 60.0
+_SHOWN = {
+    f"{ROOT}/{HUB}/{wearer}/{kind}"
+    for wearer, kinds in ((WEARER, DESCRIBERS), (PATIENT, ("berg", "reply")))
+    for kind in kinds
+}
 _NO_BROKER = (
     "Running without a broker: the events come from the hub's output, not over MQTT.\n"
+    "The Berg assessment is left out: its commands need a broker.\n"
     "For the embedded broker, run `pip install amqtt` (Surefoot's demo extra)."
 )
 
@@ -46,7 +61,7 @@ class _Screen:
     def take_message(self, topic: str, payload: bytes) -> None:
         if topic == status_topic(HUB):
             self._inbox.put(partial(self._print_status, payload.decode()))
-        elif topic != health_topic(HUB):
+        elif topic in _SHOWN:
             self.take_event(payload)
 
     def take_event(self, payload: bytes) -> None:
@@ -67,7 +82,8 @@ class _Screen:
 
     def _print_event(self, payload: bytes) -> None:
         event = json.loads(payload)
-        while self._script and self._script[0].start_s <= (event["start_s"] + event["end_s"]) / 2:
+        middle_s = (event["start_s"] + event["end_s"]) / 2
+        while event["wearer"] == WEARER and self._script and self._script[0].start_s <= middle_s:
             label = self._script.popleft().label
             _say(f"-- script: {'changing posture' if label == TRANSITION else label}")
         self.counts[event["kind"]] += 1
@@ -78,28 +94,36 @@ class _Screen:
 def show(speed: float) -> None:
     """Raises SurefootError unless the hub gave results and stopped cleanly."""
     _say("Surefoot demo. The wearer is synthetic, and wears one crooked IMU at the waist; the hub is the real one.")
-    screen, samples = _Screen(), synthetic_wearer()
+    screen, stop, berg = _Screen(), threading.Event(), None
     with contextlib.ExitStack() as stack:
-        state_dir = stack.enter_context(tempfile.TemporaryDirectory(prefix="surefoot-demo-"))
-        port = stack.enter_context(VirtualPort())
-        flags = ["--port", port.path, "--protocol", PROTOCOL, "--hub", HUB, "--wearer", WEARER]
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="surefoot-demo-")))
+        port = stack.enter_context(VirtualPort(stop=stop))
+        wearers = {WEARER: {DEFAULT_PLACEMENT: port}}
+        flags = ["--hub", HUB, "--config", str(folder / "hub.toml"), "--state-dir", str(folder)]
         if with_broker := broker_is_installed():
             broker_port = stack.enter_context(embedded_broker())
             stack.enter_context(subscription(broker_port, screen.take_message))
             flags += ["--broker", f"mqtt://{LOOPBACK}:{broker_port}", "--mqtt-version", "3.1.1"]
+            wearers[PATIENT] = {name: stack.enter_context(VirtualPort(stop=stop)) for name in BERG_PLACEMENTS}
+            client = HubClient(Broker(LOOPBACK, broker_port), version="3.1.1", patience_s=_ANSWER_TIMEOUT_S)
+            berg = DemoAssessment(client, HUB, wearers[PATIENT], stop)
+            _say("Meanwhile a synthetic patient with eight IMUs does two items of the Berg Balance Scale.")
             _say(f"To listen in:  mosquitto_sub -h {LOOPBACK} -p {broker_port} -v -t '{ROOT}/#'")
         else:
             _say(_NO_BROKER)
+        (folder / "hub.toml").write_text(hub_config(wearers))
         _say(f"Starting:      surefoot run {' '.join(flags)}\n")
-        hub, readers = stack.enter_context(_hub_process([*flags, "--state-dir", state_dir], screen))
+        hub, readers = stack.enter_context(_hub_process(flags, screen))
 
         screen.print_until(lambda: port.has_listener or hub.poll() is not None, _START_TIMEOUT_S)
-        encoder = find_protocol(PROTOCOL).encoder()
-        player = _start(partial(play, samples, port, encoder, speed=speed, stop=port.stop))
+        outputs = {DEFAULT_PLACEMENT: (port, find_protocol(PROTOCOL).encoder())}
+        player = _start(partial(play_blocks, _script(berg, stop), outputs, speed=speed, stop=stop))
         stack.callback(player.join)
-        stack.callback(port.stop.set)
+        if berg is not None:
+            stack.callback(_start(partial(berg.play, speed, PROTOCOL)).join)
+        stack.callback(stop.set)
         script_s = true_labels()[-1].end_s
-        screen.print_until(lambda: not player.is_alive() or hub.poll() is not None, script_s / speed + 60)
+        screen.print_until(lambda: not player.is_alive() or hub.poll() is not None, script_s / speed + 120)
 
         hub.terminate()
         screen.print_until(lambda: not any(reader.is_alive() for reader in readers), _STOP_TIMEOUT_S)
@@ -108,9 +132,23 @@ def show(speed: float) -> None:
     if hub.returncode != 0 or not screen.recognised:
         outcome = f"ended with status {hub.returncode}" if hub.returncode else "gave no results"
         raise SurefootError(f"The demo failed: the hub {outcome}. Its log is above.")
+    if berg is not None and berg.failure is not None:
+        raise SurefootError(f"The demo's assessment failed. {berg.failure}")
     counts = ", ".join(f"{count} {kind}" for kind, count in screen.counts.items())
     _say(f"\nDone. Events from {script_s:.0f} s of synthetic movement: {counts}.")
     _say("With a sensor of your own:  surefoot run --port /dev/ttyUSB0 --broker mqtt://localhost:1883")
+
+
+def _script(berg: DemoAssessment | None, stop: threading.Event) -> Iterator[dict[str, Samples]]:
+    """The wearer's script, and then its last second over again for as long as the assessment lasts."""
+    samples = synthetic_wearer()
+    yield {DEFAULT_PLACEMENT: samples}
+    time_s = np.asarray(samples.time_s)
+    last = time_s > time_s[-1] - 1 + 1e-6
+    for seconds in itertools.count(1):
+        if berg is None or berg.is_over or stop.wait(0.8):
+            return
+        yield {DEFAULT_PLACEMENT: Samples(samples.values[last], time_s[last] + seconds)}
 
 
 @contextlib.contextmanager

@@ -14,6 +14,9 @@ COMMANDS = (
     "analyze",
     "replay",
     "record",
+    "berg",
+    "berg-report",
+    "berg-export",
 )
 
 _DESCRIPTION = "A balance monitor for wearable IMUs. Not a medical device."

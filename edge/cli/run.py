@@ -4,6 +4,7 @@ import argparse
 import contextlib
 import logging
 import signal
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -38,13 +39,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flag = parser.add_argument_group("the hub; these override --config").add_argument
     flag("--hub", metavar="NAME", help="the hub's name in topics (default: hub)")
     flag("--broker", metavar="URL", help="mqtt://host:port or mqtts://host:port (default: print JSON Lines)")
+    add_broker_arguments(flag)
+    flag("--state-dir", type=Path, metavar="DIR", help="(default: ~/.local/state/surefoot/HUB)")
+    flag("--model", dest="models", type=Path, action="append", metavar="DIR", help="your own bundle; may be repeated")
+    flag("--curves", action="store_true", default=None, help="put the whole IA and RCIA curves into stride events")
+
+
+def add_broker_arguments(flag: Callable[..., object]) -> None:
+    """The flags beside --broker, which every client of the broker takes."""
     flag("--broker-user", metavar="NAME", help="its password comes from SUREFOOT_BROKER_PASSWORD or a file")
     flag("--broker-password-file", type=Path, metavar="FILE")
     flag("--broker-ca-file", type=Path, metavar="FILE", help="for mqtts (default: the system's authorities)")
     flag("--mqtt-version", metavar="VERSION", help="5 or 3.1.1 (default: try 5, then 3.1.1)")
-    flag("--state-dir", type=Path, metavar="DIR", help="(default: ~/.local/state/surefoot/HUB)")
-    flag("--model", dest="models", type=Path, action="append", metavar="DIR", help="your own bundle; may be repeated")
-    flag("--curves", action="store_true", default=None, help="put the whole IA and RCIA curves into stride events")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -2,6 +2,7 @@
 
 import contextlib
 import fcntl
+import json
 import os
 import select
 import struct
@@ -9,6 +10,7 @@ import termios
 import threading
 import time
 import tty
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Self
 
@@ -116,6 +118,16 @@ class VirtualPort:
         except OSError as error:
             os.close(self._device)
             raise InputError(f"The link {link} cannot be made: {error.strerror}. Choose another name.") from None
+
+
+def hub_config(wearers: Mapping[str, Mapping[str, VirtualPort]]) -> str:
+    """The TOML of a hub that reads each wearer's ports, by placement, in the text protocol."""
+    lines = []
+    for wearer, ports in wearers.items():
+        lines += ["[[wearers]]", f'name = "{wearer}"']
+        for placement, port in ports.items():
+            lines += ["[[wearers.sensors]]", f'placement = "{placement}"', f"port = {json.dumps(port.path)}"]
+    return "\n".join(lines) + "\n"
 
 
 def _poll(descriptor: int, events: int, timeout_s: float) -> int:
