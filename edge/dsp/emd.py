@@ -27,6 +27,9 @@ def _add_envelope(signal: Floats, sign: float, total: Floats, work: Floats) -> b
     for k in range(_MIRRORED):
         at[_MIRRORED - 1 - k], value[_MIRRORED - 1 - k] = -at[_MIRRORED + k], value[_MIRRORED + k]
         at[knots + k], value[knots + k] = 2 * last - at[knots - 1 - k], value[knots - 1 - k]
+    for end, nearest, outward in ((0, _MIRRORED, -1), (last, knots - 1, 1)):
+        if sign * (signal[end] - value[nearest]) > 0:  # The envelope would cut the end off, so that becomes a knot.
+            at[nearest + outward], value[nearest + outward] = end, signal[end]
     knots += _MIRRORED
 
     # The Thomas algorithm gives a sixth of the second derivative at each knot.
