@@ -10,8 +10,8 @@ HELP = "Compare the four gait networks and the two losses, in folds by person"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """Declare the options."""
-    add_shared_arguments(parser)
+    """The layout has no linear part by default, which would blur the differences."""
+    add_shared_arguments(parser, layout="compact")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -10,7 +10,7 @@ HELP = "Measure a gait network in folds by person, and train it on everyone"
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     """Declare the options."""
-    add_shared_arguments(parser)
+    add_shared_arguments(parser, layout="hybrid")
     flag = parser.add_argument
     flag("-o", "--output", type=Path, required=True, metavar="RUN", help="a new folder for the results")
     flag("--name", help="the model's name in events (default: the output folder's)")

@@ -19,11 +19,11 @@ def layers(text: str) -> tuple[int, ...]:
     return tuple(positive_int(part) for part in text.split(","))
 
 
-def add_shared_arguments(parser: argparse.ArgumentParser) -> None:
+def add_shared_arguments(parser: argparse.ArgumentParser, *, layout: str) -> None:
     """Defaults are left to train.gait.plan."""
     flag = parser.add_argument
     flag("dataset", type=Path, metavar="DATASET", help="a folder made by gait-import")
-    flag("--layout", choices=("compact", "paper"), help="of the layers (default: compact)")
+    flag("--layout", choices=("hybrid", "compact", "paper"), default=layout, help=f"of the layers (default: {layout})")
     flag("--recipe", choices=("hub", "paper", "paper-20hz"), help="of the inputs (default: hub)")
     flag("--units", type=layers, metavar="N,N", help="cells per recurrent layer (default: by the layout)")
     flag(

@@ -78,7 +78,9 @@ def make_examples(
             cycle, events_s, true_s = observe(stride, preprocessing.frame_rate_hz, random if variants else None)
             registered = standard.compute(cycle, events_s)
             inputs = registered if features is standard else features.compute(cycle, events_s)
-            rows.append((inputs, registered, _truth_at(stride, true_s, features.times(events_s)), position))
+            # The target keeps the true events, so that the angle at an event does not suffer from the event's error.
+            ia_deg = resampled(stride.cycle.ia_deg, even_times(true_s), features.times(true_s))
+            rows.append((inputs, registered, ia_deg, position))
     inputs, registered, ia_deg, positions = zip(*rows, strict=True)
     return Examples(*(np.array(part, np.float32) for part in (inputs, registered, ia_deg)), np.array(positions))
 
@@ -110,30 +112,26 @@ def _as_in_paper(time_s: Floats, values: Floats) -> tuple[Floats, Floats]:
     return even_s, signal.sosfiltfilt(sections, resampled(values, time_s, even_s), axis=0)
 
 
-def _truth_at(stride: Stride, true_s: Floats, time_s: Floats) -> Floats:
-    """Just outside the cycle, the curve goes on as at its other end."""
-    ia_deg, stride_s = stride.cycle.ia_deg, true_s[-1] - true_s[0]
-    laps = np.where(time_s > true_s[-1], 1, np.where(time_s < true_s[0], -1, 0))
-    return resampled(ia_deg, even_times(true_s), time_s - laps * stride_s) + laps[:, None] * (ia_deg[-1] - ia_deg[0])
-
-
 def _vary(time_s: Floats, values: Floats, true_s: Floats, random: np.random.Generator) -> tuple[Floats, Floats, Floats]:
     """Another body size, sensor place, mounting and sensor. None of them changes the angles."""
     acc, gyr = values[:, :3], values[:, 3:]
+    strength = random.uniform(0, 1.3)
     rate_hz = 1 / (time_s[1] - time_s[0])
     calm_gyr = ndimage.gaussian_filter1d(gyr, 0.02 * rate_hz, axis=0, mode="nearest")
-    lever_m = random.normal([-0.005, 0.02, 0], [0.015, 0.03, 0.02])
+    lever_m = strength * random.normal([-0.005, 0.02, 0], [0.015, 0.03, 0.02])
     acc = (
         acc + np.cross(np.gradient(calm_gyr, time_s, axis=0), lever_m) + np.cross(calm_gyr, np.cross(calm_gyr, lever_m))
     )
 
     # Bodies of different size walk alike, with the same accelerations, when time goes with the root of their height.
-    slower = random.lognormal(0, 0.05)
+    slower = random.lognormal(0, 0.05 * strength)
     values = np.hstack([acc, gyr / slower])
-    values += random.uniform(-0.3, 0.7) * (ndimage.gaussian_filter1d(values, 0.025 * rate_hz, axis=0) - values)
-    turn = Rotation.from_rotvec(random.normal(0, [3, 6, 6]), degrees=True)
+    values += (
+        strength * random.uniform(-0.5, 0.7) * (ndimage.gaussian_filter1d(values, 0.025 * rate_hz, axis=0) - values)
+    )
+    turn = Rotation.from_rotvec(strength * random.normal(0, [3, 6, 6]), degrees=True)
     values = turn.apply(values.reshape(-1, 3)).reshape(-1, 6) * random.normal(1, np.repeat([0.015, 0.04], 3))
-    values += random.normal(size=values.shape) * np.repeat(random.random(2) * [0.3, 0.04], 3)
+    values += random.normal(size=values.shape) * np.repeat(strength * random.random(2) * [0.3, 0.04], 3)
 
     shift_s = random.uniform(0, 1 / FRAME_RATE_HZ)
     time_s, true_s = time_s * slower + shift_s, true_s * slower + shift_s
@@ -146,6 +144,6 @@ def _vary(time_s: Floats, values: Floats, true_s: Floats, random: np.random.Gene
 def _jittered(true_s: Floats, random: np.random.Generator) -> Floats:
     """A detector errs partly alike on all of a person's steps, and partly at random."""
     alike_s = random.normal(0, 0.015) + random.normal(0, 0.015) * np.array([0, 1, 0, 1, 0])
-    error_s = random.random() * (alike_s + random.normal(0, 0.012, 5))
+    error_s = random.random() ** 2 * (alike_s + random.normal(0, 0.012, 5))
     events_s = true_s + error_s
     return events_s if np.diff(events_s).min() > 0.02 else true_s

@@ -7,6 +7,7 @@ from typing import Any
 import keras
 import msgspec
 import numpy as np
+from sklearn.linear_model import Ridge
 
 from edge.analysis.gait.balance import Constants
 from edge.analysis.gait.cycle import MOTION
@@ -21,6 +22,8 @@ _BATCH = 32
 _STEPS_PER_EPOCH = 50
 _INPUT_SPREADS = 4.0
 _OUTPUT_SPREADS = 2.0
+_RIDGE_STRIDES = 8000
+_RIDGE_PENALTY = 0.4
 _TRAIT_MARGIN = 0.1
 
 
@@ -46,25 +49,35 @@ def fit(
     chances = np.cumsum(weights)
     blend = planned.preprocessing.features == "registered" and settings["variants"] > 0
 
-    def draw(random: np.random.Generator) -> blends.Batch:
-        rows = np.minimum(chances.searchsorted(random.random(_BATCH)), len(chances) - 1)
+    def draw(random: np.random.Generator, count: int) -> blends.Batch:
+        rows = np.minimum(chances.searchsorted(random.random(count)), len(chances) - 1)
         features, ia_deg = examples.features[rows], examples.ia_deg[rows]
         if blend:
             features[::3], ia_deg[::3] = blends.from_other_foot(features[::3], ia_deg[::3])
         return features, ia_deg
 
-    def next_batch(random: np.random.Generator) -> blends.Batch:
-        features, ia_deg = draw(random)
-        if blend:
-            features, ia_deg = blends.mixed((features, ia_deg), draw(random), random)
-            features[::4], ia_deg[::4] = blends.with_other_steps(features[::4], ia_deg[::4], random)
-            spreads = constants.input_scale[: len(MOTION)] / _INPUT_SPREADS
-            features[..., : len(MOTION)] += blends.smooth_noise(_BATCH, random) * spreads
+    def scaled(features: Floats, ia_deg: Floats) -> blends.Batch:
         targets = (ia_deg - constants.output_mean_deg) / constants.output_scale_deg
         return constants.to_input(features).astype(np.float32), targets.astype(np.float32)
 
+    def next_batch(random: np.random.Generator) -> blends.Batch:
+        features, ia_deg = draw(random, _BATCH)
+        if blend:
+            features, ia_deg = blends.mixed((features, ia_deg), draw(random, _BATCH), random)
+            features[::4], ia_deg[::4] = blends.with_other_steps(features[::4], ia_deg[::4], random)
+            spreads = constants.input_scale[: len(MOTION)] / _INPUT_SPREADS
+            features[..., : len(MOTION)] += blends.smooth_noise(_BATCH, random) * spreads
+        return scaled(features, ia_deg)
+
     keras.utils.set_random_seed(settings["seed"])
-    network = build(manifest)
+    network = recurrent = build(manifest)
+    if settings["layout"] == "hybrid":
+        random = np.random.default_rng(settings["seed"])
+        features, ia_deg = draw(random, _RIDGE_STRIDES)
+        if blend:
+            features[::8], ia_deg[::8] = blends.with_other_steps(features[::8], ia_deg[::8], random)
+        _fit_linear(network, *scaled(features, ia_deg))
+        recurrent = networks.part(network, networks.RECURRENT)
     schedule = Schedule(
         epochs=settings["epochs"],
         steps_per_epoch=_STEPS_PER_EPOCH,
@@ -72,10 +85,15 @@ def fit(
         weight_decay=settings["weight_decay"],
         seed=settings["seed"],
     )
-    train_network(
-        network, networks.make_loss(settings["loss"]), next_batch, schedule, folder=folder, title=title, xla=True
-    )
+    loss = networks.make_loss(settings["loss"])
+    train_network(recurrent, loss, next_batch, schedule, folder=folder, title=title, xla=True)
     return manifest, network
+
+
+def _fit_linear(network: Any, inputs: Floats, targets: Floats) -> None:
+    pooled = networks.part(network, networks.POOLED)(inputs).numpy()
+    ridge = Ridge(_RIDGE_PENALTY * len(inputs)).fit(pooled, targets.reshape(len(targets), -1))
+    network.get_layer(networks.LINEAR).set_weights([ridge.coef_.T, ridge.intercept_])
 
 
 def _constants(examples: Examples, weights: Floats, *, min_max: bool) -> Constants:

@@ -18,8 +18,10 @@ from train.run import DataUse, Run
 from train.splits import TEST, TRAIN
 
 # What each layout or recipe brings with it, unless an option says otherwise.
+_COMPACT = {"units": (32,), "epochs": 20, "learning_rate": 0.004, "weight_decay": 0.1}
 _LAYOUTS: dict[str, dict[str, Any]] = {
-    "compact": {"units": (32,), "epochs": 24, "learning_rate": 0.004, "weight_decay": 0.1},
+    "hybrid": _COMPACT,
+    "compact": _COMPACT,
     "paper": {"units": (256, 64), "epochs": 12, "learning_rate": 0.0001, "weight_decay": 0.0},
 }
 _VARIANTS = {"hub": 60, "paper": 0, "paper-20hz": 0}
@@ -31,7 +33,7 @@ class Options:
 
     network: str = "bi-gru"
     loss: str = "weighted"
-    layout: str = "compact"
+    layout: str = "hybrid"
     recipe: str = "hub"
     units: tuple[int, ...] | None = None
     variants: int | None = None
