@@ -37,7 +37,7 @@ ITEMS: Mapping[int, Item] = {
         Item(11, "Turn 360 degrees", "Turn one full circle, stop, then turn a full circle the other way.", limit_s=120),
         Item(12, "Alternate feet on a step", "Tap the step with each foot in turn, eight taps in all.", limit_s=120),
         Item(13, "Stand with one foot in front", "Set one foot ahead, heel to toe if you can, for 30 s.", 30, 120),
-        Item(14, "Stand on one leg", "Lift one foot and keep it up as long as you can, holding nothing.", 10),
+        Item(14, "Stand on one leg", "Holding nothing, keep one foot up as long as you can, then set it down.", 10),
     )
 }
 

@@ -11,7 +11,7 @@ from edge.analysis.berg.scale import SCORES
 _REACH_M: Ladder = {0: (0, 1), 0.05: (0, 1, 2), 0.12: (0, 1, 3), 0.25: (0, 1, 4)}
 # Reach per sine of the lean, and what hips and shoulders add. The low back tilts less than the whole trunk.
 _LEAST_REACH_M, _MOST_REACH_M = (0.35, -0.04), (0.8, 0.06)
-_LEAST_LEAN_DEG, _LEAST_BEND_DEG = 3.0, 10.0
+_LEAST_LEAN_DEG, _LEAST_BEND_DEG = 4.0, 10.0
 _SHALLOW_DEG, _SHALLOW_M = 20.0, 0.1
 _CHAIR_M = 0.22
 

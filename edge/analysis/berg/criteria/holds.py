@@ -38,8 +38,10 @@ class TimedPosition:
         doubts = []
         if hold.outlasts_recording and longest_s < marks_s[-1]:
             doubts.append("The position was still held when the recording ended; repeat it if that was too early.")
-            if body.duration_s < min(marks_s[0], _SHORTEST_S):
-                return Finding((), measures, [said], doubts)
+        elif hold.steady_s < marks_s[-1]:
+            doubts.append("A movement broke the hold; the therapist judges whether the position was lost.")
+        if body.duration_s < min(marks_s[0], _SHORTEST_S):
+            return Finding((), measures, [said], [*doubts, "The recording is too short for any of the item's times."])
         levels = levels_between(hold.steady_s - self.placing_s - _FRAME_ERROR_S, longest_s, self.ladder)
         return Finding(levels, measures, [said, f"The therapist confirms {self.unseen}.", UNSEEN_HELP], doubts)
 

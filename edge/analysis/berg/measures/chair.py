@@ -7,6 +7,7 @@ from scipy import signal
 
 from edge.analysis.berg.measures.motion import Motion
 from edge.analysis.berg.measures.series import angles_deg, frames, runs
+from edge.arrays import Floats
 from edge.dsp.frames import FRAME_RATE_HZ
 
 _MOVING_M_S = 0.04
@@ -78,9 +79,12 @@ def find_chair_moves(motion: Motion) -> ChairMoves:
     """What the wearer did at a chair. Steps also lift a sensor, but have no rest on the seated side."""
     moves = [move for move in find_moves(motion) if _tilt_deg(motion, move) >= _LEAST_TILT_DEG]
     found = ChairMoves([], [], [])
+    seated_up = _seated_thigh(motion, moves)
     for before, move, after in zip([None, *moves], moves, [*moves[1:], None], strict=False):
         swings = _swings(motion, move)
         if not _rests_when_low(motion, move) or any(_is_rebound(move, other, swings) for other in (before, after)):
+            continue
+        if seated_up is not None and _is_a_step(motion, move, seated_up):
             continue
         if after is not None and _drops_back(motion, move, after):
             found.failed_tries.append(move)
@@ -107,6 +111,24 @@ def _swings(motion: Motion, move: Move) -> bool:
     """A sensor on a thigh travels little, but swings between level and upright, and stays so."""
     at_once, lasting = (_posture_change_deg(motion, move.start, move.stop, reach_s) for reach_s in (0.3, 2.0))
     return at_once > _SWING_DEG / 2 and lasting > _SWING_DEG
+
+
+def _low_posture(motion: Motion, move: Move) -> Floats:
+    row = move.start - frames(0.3) if move.height_m > 0 else move.stop + frames(0.3)
+    return np.asarray(motion.up[np.clip(row, 0, len(motion) - 1)])
+
+
+def _seated_thigh(motion: Motion, moves: list[Move]) -> Floats | None:
+    """The posture at the low end of the largest swing, if the sensor swings at all."""
+    swings = [move for move in moves if _swings(motion, move) and _rests_when_low(motion, move)]
+    largest = max(swings, key=lambda move: _posture_change_deg(motion, move.start, move.stop, 2.0), default=None)
+    return None if largest is None else _low_posture(motion, largest)
+
+
+def _is_a_step(motion: Motion, move: Move, seated_up: Floats) -> bool:
+    """A stride swings a thigh too, but not as far as the seated posture."""
+    from_seated_deg = float(angles_deg(_low_posture(motion, move), seated_up))
+    return abs(move.height_m) < _BEYOND_DRIFT_M and from_seated_deg > _SWING_DEG
 
 
 def _drops_back(motion: Motion, move: Move, after: Move) -> bool:

@@ -16,7 +16,7 @@ from edge.dsp.frames import FRAME_RATE_HZ
 _RAISED_DEG, _TAP_DEG = 12.0, 25.0
 _RAISED_M, _TAP_M = 0.04, 0.09
 _SHIFT_DEG = 2.0
-_STILL_RAD_S, _SHIFTING_RAD_S = 0.03, 0.08
+_STIR_M_S2 = 0.07
 
 
 @dataclass(frozen=True)
@@ -65,14 +65,18 @@ def find_taps(leg: list[Motion]) -> list[Span]:
 def find_weight_shifts(trunk: Motion) -> list[Span]:
     """The trunk lists to one side and then the other, once for each foot that is lifted."""
     tilt = smoothed(trunk.up, 0.2) - smoothed(trunk.up, 3.0)
-    # A nod comes with every step and a list with every other, so the list is what survives more smoothing.
-    sideways = np.linalg.svd(smoothed(tilt, 0.4), full_matrices=False)[2][0]
-    list_deg = np.degrees(tilt @ sideways)
+    # A nod comes with every step and a list with every other, so sideways is where the tilt changes most slowly.
+    angles = np.linspace(0, np.pi, 18, endpoint=False)
+    plane = np.linalg.svd(tilt, full_matrices=False)[2][:2]
+    lists_deg = np.degrees(tilt @ plane.T @ np.array([np.cos(angles), np.sin(angles)]))
+    spread = lists_deg.std(axis=0)
+    slowness = spread / (np.diff(lists_deg, axis=0).std(axis=0) + 1e-9)
+    list_deg = lists_deg[:, np.argmax(slowness * (spread > 0.4 * spread.max()))]
     least_deg = max(_SHIFT_DEG / 2, 0.4 * np.percentile(np.abs(list_deg), 90))
     peaks = [
         (peak, side)
         for side in (1, -1)
-        for peak in signal.find_peaks(side * list_deg, height=least_deg, prominence=2 * least_deg)[0].tolist()
+        for peak in signal.find_peaks(side * list_deg, height=least_deg, prominence=least_deg)[0].tolist()
     ]
     peaks.sort()
     turning = [now[0] for before, now in pairwise([(0, 0), *peaks]) if now[1] != before[1]]
@@ -80,12 +84,17 @@ def find_weight_shifts(trunk: Motion) -> list[Span]:
     return [Span.of(trunk, peak - half, peak + half) for peak in turning]
 
 
-def find_unrest(trunk: Motion) -> Span | None:
-    """From the first stir to the last, if the weight was shifted at all. Any time on one leg lies within it."""
-    if trunk.tilting_rad_s.max() < _SHIFTING_RAD_S:
-        return None
-    stirs = runs(smoothed(trunk.tilting_rad_s, 0.3) > _STILL_RAD_S)
-    return Span.of(trunk, stirs[0][0], stirs[-1][1]) if stirs else None
+def find_list(trunk: Motion) -> Span | None:
+    """The longest time for which the trunk stayed tilted after a stir, as it does over one leg."""
+    tilted = runs(trunk.lean_deg > max(_SHIFT_DEG / 2, 0.4 * float(np.percentile(trunk.lean_deg, 75))), bridge_s=1.0)
+    shifts = [
+        (start, stop)
+        for start, stop in tilted
+        if trunk.lean_deg[start:stop].max() > _SHIFT_DEG
+        and trunk.bounce_m_s2[max(start - frames(1), 0) : start + frames(1)].max() > _STIR_M_S2
+        and stop < len(trunk)
+    ]
+    return max((Span.of(trunk, *shift) for shift in shifts), key=lambda span: span.duration_s, default=None)
 
 
 def _lifts(motion: Motion) -> list[Span]:

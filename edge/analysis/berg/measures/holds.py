@@ -14,7 +14,7 @@ from edge.dsp.frames import FRAME_RATE_HZ
 
 _LURCH_M_S2 = 6.0
 _TOPPLED_DEG = 50.0
-_STIR_M_S2, _STIR_RAD_S, _STIR_DEG = 0.45, 0.3, 15.0
+_STIR_M_S2, _STIR_RAD_S, _STIR_DEG = 0.35, 0.25, 15.0
 _LEAST_TRY_S = 2.0
 
 

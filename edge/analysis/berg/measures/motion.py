@@ -18,6 +18,7 @@ _SPEED_PER_RATE, _SPEED_PER_BOUNCE = 1.2, 0.83  # The m/s to expect at 1 rad/s, 
 _NEAR_M_S, _SLACK = 0.08, 6.0
 _DRIFT_M_S2 = 0.0006  # How far the accelerometer's error wanders in a frame: at rest, and per rad/s.
 _DRIFT_PER_RATE_M_S = 0.004
+_LULL_S, _LULL_RAD_S = 3.0, 0.4
 _OFFSET_M_S2 = 0.5
 _WALKING_M_S2, _WALKING_S = 0.7, 2.0
 
@@ -89,7 +90,9 @@ class Motion:
         The integral of acceleration drifts by an offset per axis and by a slow wander. Both are fitted to it, trusting
         each frame as far as the body is still there. Unlike a straight line, that holds over minutes.
         """
+        # A slow mover's trunk stops turning just when the body travels fastest, so a lull is no rest.
         rate = smoothed(sizes(self.gyr), 0.2)
+        rate = np.maximum(rate, np.minimum(ndimage.grey_closing(rate, frames(_LULL_S)), _LULL_RAD_S))
         expected = _STILL_M_S + _SPEED_PER_RATE * rate**2 + _SPEED_PER_BOUNCE * self.bounce_m_s2**2
         footfalls = _ripple(self.lift_m_s2, 0.1)
         wander = (_DRIFT_M_S2 + _DRIFT_PER_RATE_M_S * ndimage.maximum_filter1d(self.tilting_rad_s, 5)) / FRAME_RATE_HZ
