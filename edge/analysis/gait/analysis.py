@@ -4,7 +4,7 @@ import copy
 from collections import deque
 from collections.abc import Collection, Mapping
 
-from edge.analysis.activity import ActivityAnalysis
+from edge.analysis.activity import STEPPING, ActivityAnalysis
 from edge.analysis.base import Settings, placements_for
 from edge.analysis.contacts.detector import LATENCY_S, Contact, ContactDetector
 from edge.analysis.gait.bout import summarise
@@ -18,6 +18,7 @@ from edge.inference.bundle import Model
 TERRAIN = "terrain"
 
 _MAX_BOUT_S = 300.0  # A long walk is summed up in parts, so that results do not wait for its end.
+_STRIDES_AT_REST = 5
 _KEPT_S = round(2 * MAX_STEP_S + LATENCY_S + 4)
 
 
@@ -33,6 +34,7 @@ class GaitAnalysis:
         self._activities: deque[Activity] = deque(maxlen=_KEPT_S)
         self._contacts: list[Contact] = []
         self._bout: list[Stride] = []
+        self._held: list[Stride] = []
 
     def push(self, span: Span) -> list[Event]:
         """The strides that these frames complete, and the summary of a bout that they show to be over."""
@@ -65,16 +67,31 @@ class GaitAnalysis:
         while len(self._contacts) >= 3 and (self._contacts[0].time_s + self._contacts[2].time_s) / 2 < known_until_s:
             stride = self._maker.make(self._contacts[:3], frames, self._activities)
             del self._contacts[0]
-            if stride is None:
-                continue
-            if self._bout and (
-                stride.start_s - self._bout[-1].end_s > MAX_STEP_S or stride.end_s - self._bout[0].start_s > _MAX_BOUT_S
-            ):
-                events += self._end_bout()
-            events.append(stride)
-            # The caller may move an event on its clock, so the summary keeps its own.
-            self._bout.append(copy.copy(stride))
+            for confirmed in [] if stride is None else self._confirmed(stride):
+                events += self._add_to_bout(confirmed)
         return events
+
+    def _confirmed(self, stride: Stride) -> list[Stride]:
+        """Fidgeting can look like a few strides, and very weak gait like rest. So at rest, strides must go on."""
+        last = (self._held or self._bout or [None])[-1]
+        follows = last is not None and stride.start_s < last.end_s
+        in_bout = follows and not self._held
+        self._held = [*self._held, stride] if follows else [stride]
+        during = [a for a in self._activities if a.start_s < stride.end_s and stride.start_s < a.end_s]
+        at_rest = all(activity.label not in STEPPING and activity.confidence > 0 for activity in during)
+        if at_rest and not in_bout and len(self._held) < _STRIDES_AT_REST:
+            return []
+        confirmed, self._held = self._held, []
+        return confirmed
+
+    def _add_to_bout(self, stride: Stride) -> list[Event]:
+        bout = self._bout
+        over = bool(bout) and (
+            stride.start_s - bout[-1].end_s > MAX_STEP_S or stride.end_s - bout[0].start_s > _MAX_BOUT_S
+        )
+        summary = self._end_bout() if over else []
+        self._bout.append(copy.copy(stride))  # The caller may move the event on its clock.
+        return [*summary, stride]
 
     def _end_bout(self) -> list[Event]:
         summary, self._bout = summarise(self._bout), []

@@ -104,6 +104,23 @@ def test_a_real_turn_is_flagged_and_the_straight_walk_is_not(analyse, shared):
     assert not any("turn" in stride.doubts for stride in straight)
 
 
+def test_real_rest_gives_no_strides_and_real_fidgeting_no_trusted_ones(analyse, shared):
+    recording = np.load(shared / "data/usc-had/subject01.npz")
+    values = recording["x"] * recording["scale"]
+    resting = [values[start:stop] for label, start, stop in recording["segments"] if label in (7, 8, 9)]
+    strides = [analyse(Samples(piece, np.arange(len(piece)) / 100)) for piece in resting]
+    assert len(strides) == 15
+    assert sum(map(bool, strides)) <= 1
+    assert not any(stride.trusted for piece in strides for stride in piece)
+
+
+def test_a_walk_too_weak_to_be_called_walking_still_gives_its_strides(analyse, shared):
+    samples, trial = real_walk(shared, "15-1")
+    rest = np.append(np.median(samples.values[:, :3], axis=0), np.zeros(3))
+    weak = Samples(rest + 0.25 * (samples.values - rest), samples.time_s / 0.6)
+    assert len(analyse(weak)) > 0.8 * np.count_nonzero(trial["event_type"] == 0)
+
+
 def test_real_stairs_are_flagged(analyse, shared):
     recording = np.load(shared / "data/hapt/exp01_user01.npz")
     values = recording["x"] * recording["scale"]
