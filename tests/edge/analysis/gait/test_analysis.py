@@ -99,7 +99,7 @@ def test_a_real_turn_is_flagged_and_the_straight_walk_is_not(analyse, shared):
     strides, (start_s, end_s) = analyse(samples), trial["turn_time"]
     assert all("turn" in s.doubts for s in strides if s.start_s < (start_s + end_s) / 2 < s.end_s)
     assert 2 <= sum("turn" in s.doubts for s in strides) <= 9
-    straight = [s for s in strides if s.end_s < start_s - 1 or end_s + 1 < s.start_s < trial["walk_time"][1] - 1.5]
+    straight = [s for s in strides if s.end_s < start_s - 1 or end_s + 1 < s.start_s < 24]  # Then a second turn.
     assert len(straight) > 20
     assert not any("turn" in stride.doubts for stride in straight)
 
