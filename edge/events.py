@@ -154,6 +154,7 @@ class BergChange(msgspec.Struct, kw_only=True):
     highest: int
     detectable: Annotated[int, Meta(description="The minimal detectable change from the earlier total")]
     verdict: Annotated[str, Meta(description="declined, improved, within_error or uncertain")]
+    validated: Annotated[bool, Meta(description="False if either total has an unconfirmed item")]
 
 
 class BergTotal(msgspec.Struct, kw_only=True):

@@ -16,6 +16,8 @@ from edge.messaging.client import HubClient, NoAnswerError
 from edge.report import berg_words as words
 
 _ALWAYS = "i NUMBER: go to an item   f: finish   a: abandon   q: leave, and resume later"
+_SHOWN_ANYWAY = (commands.BergStatus, commands.BergStop, commands.BergAbandon)
+_HELD_POSITIONS = (2, 3, 6, 7, 13)
 _SCORES = {str(score): score for score in SCORES}
 
 
@@ -104,7 +106,8 @@ class Guide:
             say("  Its recording was interrupted, as by a restart of the hub. Record it again.")
         if fresh := result is None or result.state == "skipped":
             say(f'  Say: "{item.prompt}"')
-            choices = "Enter: start recording, before the movement   s: skip   0-4: score without a recording"
+            when = "once in position" if item.number in _HELD_POSITIONS else "before the movement"
+            choices = f"Enter: start recording, {when}   s: skip   0-4: score without a recording"
         else:
             assert result is not None
             say(*describe(result))
@@ -114,7 +117,8 @@ class Guide:
         if key == "r" or (fresh and not key):
             self._ask(commands.BergStart if fresh else commands.BergRepeat, **about)
         elif key == "s":
-            self._settle(commands.BergSkip, note=rest, **about)
+            if result is None or result.score is None or _agrees("Skip it, and discard its score and recording?"):
+                self._settle(commands.BergSkip, note=rest, **about)
         elif key not in _SCORES:
             self._navigate(state, key, rest)
         elif not fresh or _agrees(f"Give item {item.number} the score {key} without a recording?"):
@@ -148,7 +152,7 @@ class Guide:
             self._state = reply.berg
         if reply.berg is not None and reply.berg.recording_since is not None and reply.time is not None:
             self._started_s = time.monotonic() - (reply.time - reply.berg.recording_since).total_seconds()
-        if not reply.ok or kind not in (commands.BergStatus, commands.BergStop, commands.BergAbandon):
+        if not reply.ok or kind not in _SHOWN_ANYWAY:
             say(reply.message)
         return reply
 

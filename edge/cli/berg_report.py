@@ -22,7 +22,7 @@ def run(args: argparse.Namespace) -> int:
     from edge.report.berg_files import write_reports
     from edge.report.berg_words import total_lines
 
-    with find_store(args).transaction(create=False) as records:
+    with find_store(args).transaction(writing=False) as records:
         finished = [state for state in records.assessments() if state.state == "finished"]
     if args.person is not None:
         finished = [state for state in finished if person_key(state.person) == person_key(args.person)]

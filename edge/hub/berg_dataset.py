@@ -85,7 +85,7 @@ def export_dataset(store: BergStore, folder: Path, *, simulated: bool) -> Export
 
 
 def _confirmed(store: BergStore) -> list[tuple[str, BergItem]]:
-    with store.transaction(create=False) as records:
+    with store.transaction(writing=False) as records:
         assessments = records.assessments()
     subjects: dict[str, str] = {}
     return [
@@ -99,7 +99,7 @@ def _confirmed(store: BergStore) -> list[tuple[str, BergItem]]:
 def _unbroken(store: BergStore, result: BergItem) -> dict[str, tuple[Floats, Floats]]:
     """The times and values of the sensors that ran throughout, under the names that models use."""
     try:
-        with store.transaction(create=False) as records:  # One for each, so that a running hub is never kept waiting.
+        with store.transaction(writing=False) as records:  # One for each, so that a running hub is never kept waiting.
             recording = records.recording(result.assessment or "", result.item)
     except DamagedStoreError:
         raise _Unusable("whose recording is damaged") from None

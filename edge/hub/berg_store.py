@@ -125,18 +125,18 @@ class BergStore:
         self._path = None if state_dir is None else state_dir.absolute() / FILE_NAME
 
     @contextlib.contextmanager
-    def transaction(self, *, create: bool = True) -> Iterator[Records]:
+    def transaction(self, *, writing: bool = True) -> Iterator[Records]:
         """All that is done inside is on the disk afterwards, or none of it is. Raises StoreError."""
         if self._path is None:
             raise StoreError("Assessments need a state folder. Give the hub one with --state-dir.")
         try:
-            if create and not self._path.exists():
+            if writing and not self._path.exists():
                 self._path.touch(mode=0o600)
             address = f"{self._path.as_uri()}?mode=rw"
             with contextlib.closing(sqlite3.connect(address, _BUSY_S, isolation_level=None, uri=True)) as database:
                 database.execute("PRAGMA synchronous = EXTRA")  # With less, a power cut can undo the last commit.
                 self._prepare(database)
-                database.execute("BEGIN")
+                database.execute("BEGIN IMMEDIATE" if writing else "BEGIN")
                 yield Records(database)
                 database.execute("COMMIT")
         except (sqlite3.OperationalError, OSError) as error:

@@ -52,6 +52,7 @@ class CommandDesk:
             log.warning("%s: %s", received.wearer, failure)
             outcome = Outcome(str(failure), refusal=failure)
         command_id, name = label_of(received.payload)
+        warning = f" {self._damage}" if self._damage and name == "berg_begin" else ""
         reply = Reply(
             start_s=0,
             end_s=0,
@@ -59,7 +60,7 @@ class CommandDesk:
             command=name,
             ok=outcome.refusal is None,
             error=None if outcome.refusal is None else outcome.refusal.code,
-            message=outcome.message,
+            message=outcome.message + warning,
             berg=outcome.berg,
         )
         self._sink.send(self._wearers[received.wearer].moment().stamp(reply, "reply"))

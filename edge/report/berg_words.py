@@ -9,6 +9,7 @@ from edge.events import BergAssessment, BergChange, BergItem
 LIMITS = "Surefoot is not a medical device and is not clinically validated. No band predicts one person's falls well."
 CREDITED = "Credited with 4 for standing two minutes in item 2"
 
+_UNITS = {"_m_s2": " m/s²", "_m_s": " m/s", "_deg_s": "°/s", "_deg": "°", "_s": " s", "_m": " m"}
 _VERDICTS = {
     "declined": "a decline that reaches",
     "improved": "an improvement that reaches",
@@ -34,8 +35,13 @@ def score_line(result: BergItem) -> str:
 
 
 def measure_lines(result: BergItem) -> list[str]:
-    """Each name ends in its unit."""
-    return [f"{name}: {value:g}" for name, value in result.measures.items()]
+    """As in `rise time: 1.5 s`."""
+    lines = []
+    for name, value in result.measures.items():
+        suffix = next((suffix for suffix in _UNITS if name.endswith(suffix)), "")
+        figure = f"{value:.3g}" if abs(value) < 100 else f"{value:.4g}"
+        lines.append(f"{name.removesuffix(suffix).replace('_', ' ')}: {figure}{_UNITS.get(suffix, '')}")
+    return lines
 
 
 def basis_lines(result: BergItem) -> list[str]:
@@ -57,9 +63,9 @@ def total_lines(state: BergAssessment) -> list[str]:
     if state.state == "finished":
         lines.append(_change_line(total.change))
     if total.missing:
-        lines.append(f"Items without a score, each counted as 0 to 4: {_listed(total.missing)}.")
+        lines.append(f"Without a score, so counted as 0 to 4 each: item {_listed(total.missing)}.")
     if total.unconfirmed:
-        lines.append(f"Items not confirmed, each counted as its possible scores: {_listed(total.unconfirmed)}.")
+        lines.append(f"Not confirmed, so counted as any possible score: item {_listed(total.unconfirmed)}.")
     return lines
 
 
@@ -67,10 +73,11 @@ def _change_line(change: BergChange | None) -> str:
     if change is None:
         return "Change: this hub has no earlier assessment of this person."
     points = f"{change.lowest:+d}" + (f" to {change.highest:+d}" if change.highest != change.lowest else "")
+    caveat = "" if change.validated else " It rests partly on scores that are not confirmed."
     verdict = _VERDICTS.get(change.verdict, "too uncertain to compare with")
     return (
         f"Change since {local_time(change.since)}: {points}, "
-        f"{verdict} the minimal detectable change of {change.detectable} points."
+        f"{verdict} the minimal detectable change of {change.detectable} points.{caveat}"
     )
 
 

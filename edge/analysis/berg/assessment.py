@@ -162,7 +162,12 @@ def _total(items: list[BergItem], last: BergAssessment | None = None) -> BergTot
     change = None
     if last is not None and (gain := total.change) is not None:
         change = BergChange(
-            since=last.began, lowest=gain.lowest, highest=gain.highest, detectable=gain.detectable, verdict=gain.verdict
+            since=last.began,
+            lowest=gain.lowest,
+            highest=gain.highest,
+            detectable=gain.detectable,
+            verdict=gain.verdict,
+            validated=not (unconfirmed or last.total.unconfirmed),
         )
     return BergTotal(
         score=None if unconfirmed else total.score,
