@@ -53,9 +53,19 @@ class Subscriber:
 
         return wait_until(lambda: [health for health in newest() if condition(health)], newest)[0]
 
+    def publish(self, topic, payload, retain=False):
+        self._client.publish(self._prefix + topic, payload, qos=1, retain=retain).wait_for_publish(10)
+
+    def replies(self):
+        return [json.loads(message.payload) for message in self.on("wearer/reply")]
+
+    def wait_for_reply(self, command_id, error=None):
+        wanted = (command_id, error)
+        wait_until(lambda: wanted in [(reply["command_id"], reply["error"]) for reply in self.replies()], self.replies)
+
     def clear_status(self):
         """Leave nothing retained on a broker that outlives the test."""
-        self._client.publish(f"{self._prefix}status", b"", qos=1, retain=True).wait_for_publish(10)
+        self.publish("status", b"", retain=True)
 
     def close(self):
         self._client.disconnect()

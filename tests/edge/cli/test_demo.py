@@ -37,6 +37,9 @@ def test_the_demo_shows_the_script_over_mqtt_and_ends_by_itself(start_demo):
     assert output.index("status: online") < output.index("synthetic  activity  walking")
     assert output.index("synthetic  activity  lying") < output.index("status: offline")
     assert "WARNING" not in output
+    assert output.index("item 1, Sit to stand: suggested") < output.index("item 11, Turn 360 degrees: suggested 2")
+    assert output.count("validated: false") == 2
+    assert "patient  berg      finished" in output
 
 
 @pytest.mark.parametrize("how", ["Ctrl-C", "SIGTERM", "closed pipe"])
@@ -58,12 +61,13 @@ def test_without_the_extra_it_says_so_and_still_shows_results(monkeypatch, capsy
     assert main(["demo", "--speed", "40"]) == 0
     output = capsys.readouterr().out
     assert "without a broker" in output
+    assert "its commands need a broker" in output
     assert "synthetic  activity  walking" in output
 
 
 def test_a_demo_without_results_fails(monkeypatch, capsys):
     monkeypatch.setattr(demo_show, "synthetic_wearer", lambda: synthetic_wearer()[:1])
-    assert main(["demo"]) == 1
+    assert main(["demo", "--speed", "40"]) == 1
     assert "gave no results" in capsys.readouterr().err
 
 

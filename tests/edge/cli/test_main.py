@@ -20,7 +20,7 @@ def test_the_version_is_printed(capsys):
 
 def test_help_lists_every_command_without_loading_the_heavy_libraries():
     result = subprocess.run([sys.executable, "-X", "importtime", "-m", "edge", "-h"], capture_output=True, text=True)
-    assert all(f"    {name} " in result.stdout for name in COMMANDS)
+    assert set(COMMANDS) <= {line.split()[0] for line in result.stdout.splitlines() if line.startswith("    ")}
     assert not any(name in result.stderr for name in ("numba", "scipy", "ai_edge_litert"))
 
 
