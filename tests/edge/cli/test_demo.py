@@ -39,6 +39,7 @@ def test_the_demo_shows_the_script_over_mqtt_and_ends_by_itself(start_demo):
     assert "WARNING" not in output
     assert output.index("item 1, Sit to stand: suggested") < output.index("item 11, Turn 360 degrees: suggested 2")
     assert output.count("validated: false") == 2
+    assert output.count("ensemble, trained on simulation") == 2
     assert "patient  berg      finished" in output
 
 
