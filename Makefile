@@ -11,7 +11,7 @@ demo: $(VENV)/.installed-demo
 	@$(BIN)/surefoot demo $(ARGS)
 
 test: setup
-	@$(BIN)/python -m pytest $(ARGS)
+	@OMP_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 setup: $(VENV)/.installed-all
 
