@@ -64,6 +64,12 @@ def test_a_fit_owes_nothing_to_the_one_before():
     assert not np.array_equal(weights[0], weights[1])
 
 
+def test_the_published_form_learns_a_plain_difference():
+    performances = noise(signal=2)
+    predicted = predict_by_person(performances, Settings(architecture="C", form=PADDED, folds=2, epochs=10))
+    assert np.mean(predicted == scores_of(performances)) > 0.9
+
+
 def test_the_published_form_trains_and_stops_when_the_loss_no_longer_falls():
     contradictory = np.ones((4, 6, 9), np.float32), np.array([0, 1, 0, 1])
     assert PATIENCE_EPOCHS < Trainer("DC+G", PADDED, (6, 9), 0).fit(*contradictory, 1, Settings()) < 500
