@@ -32,7 +32,7 @@ class Options:
     """The choices of `surefoot-train gait-fit`. None leaves a choice to the layout or the recipe."""
 
     network: str = "bi-gru"
-    loss: str = "weighted"
+    loss: str = "standard"
     layout: str = "hybrid"
     recipe: str = "hub"
     units: tuple[int, ...] | None = None

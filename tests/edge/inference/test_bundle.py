@@ -68,3 +68,9 @@ def test_a_file_in_place_of_a_folder_and_two_models_for_one_task_are_refused(bun
     assert "not a folder" in refusal(bundle / "model.tflite")
     with pytest.raises(InputError, match="given already"):
         load_models([bundle, bundle])
+
+
+@pytest.mark.parametrize(("folder", "limit_mb"), [("gait", 3), ("berg", 8), (".", 20)])
+def test_the_shipped_models_fit_their_budgets(folder, limit_mb):
+    sizes = [path.stat().st_size for path in (SHIPPED_MODELS / folder).rglob("*") if path.is_file()]
+    assert 0 < sum(sizes) <= limit_mb * 1e6
