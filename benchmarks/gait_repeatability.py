@@ -3,7 +3,8 @@
 import argparse
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from operator import attrgetter
 from pathlib import Path
 
 import numpy as np
@@ -15,18 +16,13 @@ from edge.pipeline import Pipeline, SensorSetup, load_models
 from edge.samples import Samples
 from train.contacts.walks import read_walks
 
-_MEASURES: dict[str, Callable[[Gait], float | None]] = {
-    "cadence, steps/min": lambda bout: bout.cadence_steps_min,
-    "sagittal IA range in single support, °": lambda bout: bout.ia_sagittal_deg and bout.ia_sagittal_deg.sls_range,
-    "sagittal IA at toe-off, °": lambda bout: bout.ia_sagittal_deg and bout.ia_sagittal_deg.to,
-    "frontal IA mean in single support, °": lambda bout: bout.ia_frontal_deg and bout.ia_frontal_deg.sls_mean,
-    "sagittal RCIA mean in initial double support, °/s": lambda b: (
-        b.rcia_sagittal_deg_s and b.rcia_sagittal_deg_s.idls_mean
-    ),
-    "frontal RCIA mean in initial double support, °/s": lambda b: (
-        b.rcia_frontal_deg_s and b.rcia_frontal_deg_s.idls_mean
-    ),
-}
+_MEASURES = (
+    "cadence_steps_min",
+    "ia_sagittal_deg.sls_range",
+    "ia_frontal_deg.sls_mean",
+    "rcia_sagittal_deg_s.idls_mean",
+    "rcia_frontal_deg_s.idls_mean",
+)
 
 
 def repeatability(people: Sequence[Sequence[float]]) -> tuple[float, float]:
@@ -41,7 +37,8 @@ def repeatability(people: Sequence[Sequence[float]]) -> tuple[float, float]:
 
 def report(dataset: Path, bundles: Sequence[Path]) -> int:
     """Each trial is a stream of its own with no mounting given, and its longest bout stands for it."""
-    models, strides, bouts = load_models(bundles), [], defaultdict(list)
+    models, strides = load_models(bundles), []
+    bouts: dict[str, list[Gait]] = defaultdict(list)
     walks = [walk for walk in read_walks(dataset) if walk.is_clean]
     for walk in walks:
         pipeline = Pipeline(hub="", wearer="", stream_id="", sensors=[SensorSetup("lower_back")], models=models)
@@ -57,12 +54,12 @@ def report(dataset: Path, bundles: Sequence[Path]) -> int:
     traits = Counter(trait for stride in straight for trait in stride.unlike)
     share = np.mean([bool(stride.unlike) for stride in straight])
     print(f"Of the {len(straight)} straight and level ones, {share:.1%} are unlike the training data: {dict(traits)}")
-    print(f"\n{'':<52}{'people':>7}{'mean':>9}{'ICC':>7}{'SD within':>11}")
-    for name, measure in _MEASURES.items():
-        values = [[value for bout in own if (value := measure(bout)) is not None] for own in bouts.values()]
+    print(f"\n{'':<32}{'people':>7}{'mean':>9}{'ICC':>7}{'SD within':>11}")
+    for name in _MEASURES:
+        values = [[attrgetter(name)(bout) for bout in own if bout.ia_sagittal_deg] for own in bouts.values()]
         repeated = [trials for trials in values if len(trials) > 1]
         icc, spread = repeatability(repeated)
-        print(f"{name:<52}{len(repeated):>7}{np.concatenate(repeated).mean():>9.1f}{icc:>7.2f}{spread:>11.2f}")
+        print(f"{name:<32}{len(repeated):>7}{np.concatenate(repeated).mean():>9.1f}{icc:>7.2f}{spread:>11.2f}")
     return 0
 
 

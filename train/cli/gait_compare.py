@@ -19,10 +19,11 @@ def run(args: argparse.Namespace) -> int:
     from train.backend import KerasEngine, start_tensorflow
 
     start_tensorflow(args.seed)
+    from edge.arrays import Floats
     from edge.inference.bundle import Model
     from train.gait.baselines import baselines
     from train.gait.evaluate import error_lines, errors, with_true_events
-    from train.gait.examples import make_examples
+    from train.gait.examples import Stride, make_examples
     from train.gait.fit import fit
     from train.gait.plan import draw_folds, people_of, plan_manifest
     from train.gait.task import load_strides
@@ -42,7 +43,8 @@ def run(args: argparse.Namespace) -> int:
         *error_lines({name: errors(found) for name, found in baselines(strides, folds).items()}), sep="\n", flush=True
     )
     for network, loss in itertools.product(NETWORKS, LOSSES):
-        planned, estimates = plan_manifest("", options_from(args, network=network, loss=loss)), {}
+        planned = plan_manifest("", options_from(args, network=network, loss=loss))
+        estimates: dict[Stride, Floats] = {}
         for number, tested in enumerate(folds):
             known = [person for person in people_of(strides) if person not in tested]
             title = f"{network}, {loss}, fold {number + 1}"

@@ -81,8 +81,8 @@ def make_examples(
             # The target keeps the true events, so that the angle at an event does not suffer from the event's error.
             ia_deg = resampled(stride.cycle.ia_deg, even_times(true_s), features.times(true_s))
             rows.append((inputs, registered, ia_deg, position))
-    inputs, registered, ia_deg, positions = zip(*rows, strict=True)
-    return Examples(*(np.array(part, np.float32) for part in (inputs, registered, ia_deg)), np.array(positions))
+    columns = [np.array(column, np.float32) for column in zip(*rows, strict=True)]
+    return Examples(columns[0], columns[1], columns[2], columns[3].astype(int))
 
 
 def observe(stride: Stride, rate_hz: int, random: np.random.Generator | None = None) -> tuple[Floats, Floats, Floats]:

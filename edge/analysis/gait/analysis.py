@@ -73,8 +73,8 @@ class GaitAnalysis:
 
     def _confirmed(self, stride: Stride) -> list[Stride]:
         """Fidgeting can look like a few strides, and very weak gait like rest. So at rest, strides must go on."""
-        last = (self._held or self._bout or [None])[-1]
-        follows = last is not None and stride.start_s < last.end_s
+        earlier = self._held or self._bout
+        follows = bool(earlier) and stride.start_s < earlier[-1].end_s
         in_bout = follows and not self._held
         self._held = [*self._held, stride] if follows else [stride]
         during = [a for a in self._activities if a.start_s < stride.end_s and stride.start_s < a.end_s]
