@@ -12,7 +12,7 @@ from edge.events import Gait, Stride, Variables
 NOT_LEVEL_WALKING = {"turn", "stairs", "running", "gap"}
 _MIN_TRUSTED = 2
 _MIN_FOR_VARIABILITY = 6
-_MIN_PER_SIDE = 2
+_MIN_PER_SIDE = 4
 _MAD_TO_SD = 1.4826
 _OUTLIER_SDS = 4.0
 
