@@ -98,7 +98,10 @@ class Guide:
         if answer == "r":
             self._ask(commands.BergRepeat, assessment=state.assessment, item=item.number)
         elif not answer:
-            self._ask(commands.BergStop, assessment=state.assessment)
+            reply = self._ask(commands.BergStop, assessment=state.assessment)
+            results = reply.berg.items if reply.ok and reply.berg is not None else []
+            if any(result.item == item.number and result.validated for result in results):
+                say(reply.message)  # The repeat failed, which the earlier result does not show.
 
     def _offer(self, state: BergAssessment, item: Item, result: BergItem | None) -> None:
         say(f"\nItem {item.number} of {len(ITEMS)}: {item.name}")

@@ -108,14 +108,16 @@ class BergDesk:
             case commands.BergConfirm():
                 return assessment.confirm(state, command, now)
             case commands.BergFinish():
-                return assessment.finish(state, command, records.last_finished(state.person), now)
+                return assessment.finish(state, command, records.baseline(state.person), now)
             case commands.BergAbandon():
                 return assessment.abandon(state, now)
         raise NotImplementedError(type(command).__name__)
 
     def _stop(self, state: BergAssessment, records: Records, now: Moment) -> Step:
         step = assessment.stop(state, self._measure(), now)
-        if (capture := self._wearer.pipeline.capture) is not None:
+        if not isinstance(step.event, BergItem):  # The earlier result stands, and so must its recording.
+            log.warning("%s: %s", self._wearer.name, step.message)
+        elif (capture := self._wearer.pipeline.capture) is not None:
             records.save_recording(state.assessment, capture.item.number, capture.recording())
         return step
 

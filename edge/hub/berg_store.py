@@ -61,10 +61,11 @@ class Records:
         """The last one begun on a wearer's sensors. Order never rests on the wall clock."""
         return next(self._assessments("WHERE wearer = ? ORDER BY number DESC LIMIT 1", wearer), None)
 
-    def last_finished(self, person: str) -> BergAssessment | None:
-        """A person's, on whichever wearer's sensors."""
-        condition = "WHERE person = ? AND state = 'finished' ORDER BY number DESC LIMIT 1"
-        return next(self._assessments(condition, person_key(person)), None)
+    def baseline(self, person: str) -> BergAssessment | None:
+        """A person's newest finished one, on whichever wearer's sensors. One with no missing item comes first."""
+        condition = "WHERE person = ? AND state = 'finished' ORDER BY number DESC"
+        finished = self._assessments(condition, person_key(person))
+        return min(finished, key=lambda state: bool(state.total.missing), default=None)
 
     def assessments(self) -> list[BergAssessment]:
         """All of them, oldest first."""

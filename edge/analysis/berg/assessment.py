@@ -78,9 +78,14 @@ def start(state: BergAssessment, command: commands.BergStart | commands.BergRepe
 
 
 def stop(state: BergAssessment, measured: BergItem | None, now: Moment) -> Step:
-    """Take the result of the item that was being recorded."""
+    """Take the result of the item that was being recorded. One without a score does not replace a confirmed one."""
     if measured is None or measured.item != state.recording_item:
         raise Refused("conflict", "No item is being recorded. Start one first.")
+    earlier = result_of(state, measured.item)
+    if measured.score is None and earlier is not None and earlier.validated:
+        after = _changed(state, now, recording_item=None, recording_since=None)
+        kept = f"Item {earlier.item}: nothing could be measured, so the confirmed score of {earlier.score} is kept."
+        return Step(after, " ".join([kept, *measured.doubts]), after)
     outcome = "nothing could be measured" if measured.score is None else f"the suggested score is {measured.score}"
     idle = replace(state, recording_item=None, recording_since=None)
     return _with_item(idle, measured, now, f"Item {measured.item}: {outcome}.")
@@ -114,7 +119,7 @@ def confirm(state: BergAssessment, command: commands.BergConfirm, now: Moment) -
 
 
 def finish(state: BergAssessment, command: commands.BergFinish, last: BergAssessment | None, now: Moment) -> Step:
-    """`last` is the same person's last finished assessment."""
+    """`last` is the same person's assessment to compare with."""
     _check_not_recording(state)
     if all(result.score is None for result in state.items):
         raise Refused("conflict", "No item has a score. Score one, or abandon the assessment.")

@@ -66,6 +66,30 @@ def test_the_change_is_from_the_same_persons_last_finished_assessment(clinic):
     assert change.validated
 
 
+def test_a_partial_assessment_does_not_hide_a_decline(clinic):
+    clinic.assess(dict.fromkeys(ALL_FOURS, 0))
+    clinic.assess(ALL_FOURS)
+    clinic.assess({1: 4})
+    change = clinic.assess(dict.fromkeys(ALL_FOURS, 2)).total.change
+    assert (change.lowest, change.highest, change.verdict) == (-28, -28, "declined")
+
+
+@pytest.mark.parametrize("ending", ["stop", "limit"])
+def test_a_repeat_that_measures_nothing_keeps_the_confirmed_score_and_its_recording(clinic, ending):
+    clinic.do("begin")
+    first = clinic.record(1, 4)
+    before = clinic.do("confirm", item=1)
+    clinic.do("repeat", item=1)
+    if ending == "stop":
+        assert "confirmed score of 4 is kept" in clinic.ask("stop").message
+    else:
+        clinic.feed({"lower_back": synthetic_wearer(rate_hz=20, script=[("standing", 95)])})
+    state = clinic.do("status")
+    assert (state.recording_item, state.items, state.total) == (None, before.items, before.total)
+    assert len(stored(clinic, state, 1)["lower_back"]) == len(first["lower_back"])
+    clinic.check_events()
+
+
 def test_a_change_from_an_unconfirmed_total_says_so(clinic):
     clinic.do("begin")
     clinic.record(1, 4)
