@@ -4,7 +4,6 @@ import math
 
 from edge.analysis.berg.ensemble import scorer
 from edge.analysis.berg.item_capture import ItemCapture
-from edge.analysis.berg.recording import ItemRecording
 from edge.analysis.berg.rules import score_by_rules
 from edge.analysis.berg.scale import SCORES, find_item
 from edge.analysis.registry import Models
@@ -20,6 +19,7 @@ def score_item(capture: ItemCapture, models: Models, lasted_s: float = 0.0) -> B
     if not recording.samples:
         return unmeasured(number, "No sensor sent anything. Check the sensors and repeat the item.")
     rules = score_by_rules(number, recording)
+    opinion = scorer.score_by_ensemble(number, recording, models)
     event = BergItem(
         start_s=round(capture.start_s, 4),
         end_s=round(capture.end_s, 4),
@@ -32,9 +32,9 @@ def score_item(capture: ItemCapture, models: Models, lasted_s: float = 0.0) -> B
         measures={name: round(float(value), 3) for name, value in rules.measures.items() if math.isfinite(value)},
         rests_on=list(rules.rests_on),
         doubts=list(rules.doubts),
-        ensemble=_ask_ensemble(number, recording, models),
+        ensemble=None if opinion is None else _as_event(opinion),
     )
-    _let_model_choose(event)
+    _let_model_choose(event, opinion)
     event.score = event.suggested_score
     limit_s = capture.item.limit_s
     if capture.is_full or lasted_s >= limit_s:
@@ -63,21 +63,21 @@ def warm_up(models: Models) -> None:
     scorer.warm_up(models)
 
 
-def _ask_ensemble(item: int, recording: ItemRecording, models: Models) -> EnsembleOpinion | None:
-    result = scorer.score_by_ensemble(item, recording, models)
-    if result is None:
-        return None
+def _as_event(result: scorer.EnsembleResult) -> EnsembleOpinion:
     return EnsembleOpinion(
         score=result.score, probabilities=list(result.probabilities), model=result.model, simulated=result.simulated
     )
 
 
-def _let_model_choose(event: BergItem) -> None:
-    """A model of real people's scores picks among what the rules allow, unless it believes in none of that."""
-    opinion = event.ensemble
+def _let_model_choose(event: BergItem, opinion: scorer.EnsembleResult | None) -> None:
+    """A model of real people's scores picks among what the rules allow, if it knows all those and favours one."""
     if opinion is None or opinion.simulated or event.suggested_score is None:
         return
-    if opinion.score not in event.possible_scores:
+    if unknown := [str(score) for score in event.possible_scores if score in opinion.untrained_scores]:
+        event.doubts.append(
+            f"The model {opinion.model} was trained on no score of {' or '.join(unknown)}, so it does not choose."
+        )
+    elif opinion.score not in event.possible_scores:
         event.doubts.append(f"The model {opinion.model} gives {opinion.score}, which the measures do not allow.")
     elif len(event.possible_scores) > 1:
         event.suggested_score, event.suggested_by = opinion.score, "ensemble"

@@ -55,3 +55,15 @@ def test_a_recording_starts_at_0_and_knows_only_given_axes():
     recording = captured(axes={"waist": GivenAxes.parse("+y", "-z")}).recording()
     assert recording.samples["waist"].time_s[0] == 0
     assert recording.mountings["waist"].forward.tolist() == [0, 0, -1]
+
+
+@pytest.mark.parametrize(
+    ("untrained", "simulated", "expected"),
+    [((4,), False, (4, "rules", 1)), ((0, 1), False, (3, "ensemble", 0)), ((4,), True, (4, "rules", 0))],
+)
+def test_a_model_that_never_saw_a_possible_score_does_not_choose(monkeypatch, untrained, simulated, expected):
+    opinion = EnsembleResult(3, (0, 0, 0, 1, 0), "clinic", simulated, untrained)
+    monkeypatch.setattr(item, "score_by_rules", lambda *_: RuleResult(4, (3, 4)))
+    monkeypatch.setattr(item.scorer, "score_by_ensemble", lambda *_: opinion)
+    event = item.score_item(captured(), {})
+    assert (event.score, event.suggested_by, sum("no score of 4" in doubt for doubt in event.doubts)) == expected
