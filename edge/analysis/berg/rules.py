@@ -40,7 +40,7 @@ class RuleResult:
 
 
 def score_by_rules(item: int, recording: ItemRecording) -> RuleResult:
-    """Measure one performance of an item. A result with any doubt never has a single possible score."""
+    """Measure one performance of an item. A doubt may add a lower level, and never raises the score."""
     criteria = _CRITERIA[find_item(item).number]
     worn = Worn(recording)
     finding = Finding() if worn.body is None else criteria(worn, worn.body)
@@ -48,6 +48,6 @@ def score_by_rules(item: int, recording: ItemRecording) -> RuleResult:
     levels, doubts = set(finding.levels), worn.doubts + finding.doubts
     if not levels:
         return RuleResult(None, SCORES, measures, [*finding.rests_on, "The therapist gives the score."], doubts)
-    if doubts and len(levels) == 1:
-        levels.add(max(levels) - 1 if max(levels) else 1)
+    if len(levels) == 1 and (worn.doubts or (finding.doubts and not finding.allows_for_doubts)):
+        levels.add(max(max(levels) - 1, 0))
     return RuleResult(max(levels), tuple(sorted(levels)), measures, finding.rests_on, doubts)

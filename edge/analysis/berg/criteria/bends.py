@@ -5,6 +5,7 @@ import math
 from edge.analysis.berg.criteria.finding import UNSEEN_HELP, Finding, Ladder, levels_between, not_found
 from edge.analysis.berg.measures.chair import find_chair_moves, find_moves
 from edge.analysis.berg.measures.motion import Motion
+from edge.analysis.berg.measures.series import frames
 from edge.analysis.berg.measures.worn import Worn
 from edge.analysis.berg.scale import SCORES
 
@@ -12,6 +13,8 @@ _REACH_M: Ladder = {0: (0, 1), 0.05: (0, 1, 2), 0.12: (0, 1, 3), 0.25: (0, 1, 4)
 # Reach per sine of the lean, and what hips and shoulders add. The low back tilts less than the whole trunk.
 _LEAST_REACH_M, _MOST_REACH_M = (0.35, -0.04), (0.8, 0.06)
 _LEAST_LEAN_DEG, _LEAST_BEND_DEG = 4.0, 10.0
+_SURE_LEAN_DEG = 10.0
+_ONSET_S = 3.0
 _SHALLOW_DEG, _SHALLOW_M = 20.0, 0.1
 _CHAIR_M = 0.22
 
@@ -22,15 +25,17 @@ def reach(worn: Worn, body: Motion) -> Finding:
         return Finding(doubts=["Reaching is measured by a sensor on the trunk, and there is none."])
     lean_deg, chair = float(body.lean_deg.max()), find_chair_moves(body)
     climbed_m = sum(transition.height_m for transition in chair.rises + chair.descents)
-    if lean_deg < _LEAST_LEAN_DEG or body.walking.mean() > 0.5 or abs(climbed_m) > _CHAIR_M:
-        return not_found("lean from quiet standing")
+    if not _leans_out_and_back(body) or body.walking.mean() > 0.5 or abs(climbed_m) > _CHAIR_M:
+        return not_found("lean out from quiet standing and back")
     sine = math.sin(math.radians(min(lean_deg, 90)))
     least_m, most_m = (max(length_m * sine + extra_m, 0) for length_m, extra_m in (_LEAST_REACH_M, _MOST_REACH_M))
     said = (
         f"The trunk leant {lean_deg:.0f} degrees, which fits a reach of {100 * least_m:.0f} to {100 * most_m:.0f} cm, "
         "against the scale's 5, 12 and 25 cm. The therapist reads the distance from a ruler."
     )
-    return Finding(levels_between(least_m, most_m, _REACH_M), {"trunk_lean_deg": lean_deg}, [said, UNSEEN_HELP])
+    doubts = ["So small a lean may be sway or fidgeting, and no reach."] if lean_deg < _SURE_LEAN_DEG else []
+    levels = levels_between(least_m, most_m, _REACH_M)
+    return Finding(levels, {"trunk_lean_deg": lean_deg}, [said, UNSEEN_HELP], doubts)
 
 
 def pick_up(worn: Worn, body: Motion) -> Finding:
@@ -47,3 +52,10 @@ def pick_up(worn: Worn, body: Motion) -> Finding:
     )
     measures = {"drop_m": drop_m} | ({"trunk_lean_deg": lean_deg} if worn.trunk else {})
     return Finding((0, 1) if shallow else SCORES, measures, [said, UNSEEN_HELP])
+
+
+def _leans_out_and_back(body: Motion) -> bool:
+    """Sway drifts as far as a small reach, but more slowly, and a change of posture does not come back."""
+    lean_deg, peak = body.lean_deg, int(body.lean_deg.argmax())
+    out_deg = max(lean_deg[row] - lean_deg[max(row - frames(_ONSET_S), 0)] for row in range(peak + 1))
+    return bool(out_deg >= _LEAST_LEAN_DEG and lean_deg[peak:].min() <= lean_deg[peak] / 2)

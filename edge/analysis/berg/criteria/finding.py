@@ -13,12 +13,13 @@ UNAIDED = "This counts as done safely and alone; score lower if it took help or 
 
 @dataclass(frozen=True)
 class Finding:
-    """`levels` is empty if the measures allow no score."""
+    """`levels` is empty if the measures allow no score. `allows_for_doubts` if its doubts call for no further level."""
 
     levels: Iterable[int] = ()
     measures: dict[str, float] = field(default_factory=dict)
     rests_on: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
+    allows_for_doubts: bool = False
 
 
 def not_found(movement: str, measures: dict[str, float] | None = None) -> Finding:

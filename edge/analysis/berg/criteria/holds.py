@@ -9,8 +9,10 @@ from edge.analysis.berg.measures.worn import Worn
 
 _FRAME_ERROR_S = 0.15
 _LATE_START_S = 0.5
+_LATE_STOP_S = 5.0  # A gentle slump leaves no trace, and the recording is stopped a little after it.
 _SHORTEST_S = 10.0
 _LIFELESS_DEG_S = 0.06
+_UNCHECKED_POSTURE = "The posture was not checked: without the sensor's up axis, lying still looks the same."
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,20 @@ class TimedPosition:
             said += f" Only {hold.steady_s:.1f} s were free of movements that may have ended the hold."
         doubts = []
         if hold.outlasts_recording and longest_s < marks_s[-1]:
-            doubts.append("The position was still held when the recording ended; repeat it if that was too early.")
+            doubts.append(
+                f"The position was still held when the recording ended. Only the {hold.held_s:.0f} s shown are scored, "
+                "and a higher score is not ruled out; repeat the item if it was stopped early."
+            )
         elif hold.steady_s < marks_s[-1]:
             doubts.append("A movement broke the hold; the therapist judges whether the position was lost.")
         if body.duration_s < min(marks_s[0], _SHORTEST_S):
             return Finding((), measures, [said], [*doubts, "The recording is too short for any of the item's times."])
-        levels = levels_between(hold.steady_s - self.placing_s - _FRAME_ERROR_S, longest_s, self.ladder)
-        return Finding(levels, measures, [said, f"The therapist confirms {self.unseen}.", UNSEEN_HELP], doubts)
+        unsure_s = max(self.placing_s, _LATE_STOP_S if longest_s < marks_s[-1] else 0)
+        levels = levels_between(hold.steady_s - unsure_s - _FRAME_ERROR_S, longest_s, self.ladder)
+        rests_on = [said, f"The therapist confirms {self.unseen}.", UNSEEN_HELP]
+        if body.body_up is None:
+            rests_on.append(_UNCHECKED_POSTURE)
+        return Finding(levels, measures, rests_on, doubts, allows_for_doubts=True)
 
 
 standing = TimedPosition({0: (0,), 30: (1, 2), 120: (3, 4)}, "standing without support, and counts earlier tries (1)")

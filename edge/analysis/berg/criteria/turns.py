@@ -2,7 +2,7 @@
 
 from edge.analysis.berg.criteria.finding import UNAIDED, UNSEEN_HELP, Finding, not_found
 from edge.analysis.berg.measures.motion import Motion
-from edge.analysis.berg.measures.turns import Turn, find_turns
+from edge.analysis.berg.measures.turns import Turn, find_turns, with_tails
 from edge.analysis.berg.measures.worn import SIDES, Worn
 
 _SIGNS = dict(zip(SIDES, (1, -1), strict=True))
@@ -10,7 +10,8 @@ _LEAST_LOOK_DEG, _MOST_LOOK_DEG = 5.0, 150.0
 _SIDEWAYS_DEG, _BEHIND_DEG = 90.0, 120.0  # Of the head. In between, the eyes decide.
 _CIRCLE_DEG = (315.0, 400.0)  # A cheap gyroscope's scale can be a tenth off.
 _QUICK_S = 4.0
-_EARLY_S, _LATE_S = 0.3, 0.6  # The feet start before the trunk turns, and stop after it.
+_BLUR_S = 0.15  # Resampling draws out an abrupt start and stop.
+_LATE_S = 0.6  # The feet start before the trunk turns, and stop after it.
 
 
 def look_behind(worn: Worn, body: Motion) -> Finding:
@@ -40,7 +41,7 @@ def turn_round(_: Worn, body: Motion) -> Finding:
     times_s: dict[str, float] = {}
     for side, sign in _SIGNS.items():
         own = [turn for turn in turns if sign * turn.angle_deg > 0]
-        if circles := [turn for turn in own if abs(turn.angle_deg) >= _CIRCLE_DEG[0]]:
+        if circles := [with_tails(body, turn) for turn in own if abs(turn.angle_deg) >= _CIRCLE_DEG[0]]:
             best = min(circles, key=_circle_s)
             times_s[side] = _circle_s(best)
         elif own:
@@ -51,7 +52,7 @@ def turn_round(_: Worn, body: Motion) -> Finding:
     if not times_s:
         return not_found("full circle", measures)
     surely = sum(time_s + _LATE_S <= _QUICK_S for time_s in times_s.values())
-    maybe = sum(time_s - _EARLY_S <= _QUICK_S for time_s in times_s.values())
+    maybe = sum(time_s - _BLUR_S <= _QUICK_S for time_s in times_s.values())
     levels = {2 + quick for quick in range(surely, maybe + 1)}
     doubts = [] if len(times_s) == len(SIDES) else ["The recording shows a full circle in one direction only."]
     unaided = surely > 0 and not doubts

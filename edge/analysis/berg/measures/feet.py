@@ -17,6 +17,7 @@ _RAISED_DEG, _TAP_DEG = 12.0, 25.0
 _RAISED_M, _TAP_M = 0.04, 0.09
 _SHIFT_DEG = 2.0
 _STIR_M_S2 = 0.07
+_EDGE_DEG, _EDGE_S, _REST_S = 1.0, 1.0, 0.5
 
 
 @dataclass(frozen=True)
@@ -85,16 +86,26 @@ def find_weight_shifts(trunk: Motion) -> list[Span]:
 
 
 def find_list(trunk: Motion) -> Span | None:
-    """The longest time for which the trunk stayed tilted after a stir, as it does over one leg."""
+    """The longest time for which the trunk stayed tilted between a clear onset and return, as over one leg."""
     tilted = runs(trunk.lean_deg > max(_SHIFT_DEG / 2, 0.4 * float(np.percentile(trunk.lean_deg, 75))), bridge_s=1.0)
     shifts = [
         (start, stop)
         for start, stop in tilted
         if trunk.lean_deg[start:stop].max() > _SHIFT_DEG
         and trunk.bounce_m_s2[max(start - frames(1), 0) : start + frames(1)].max() > _STIR_M_S2
-        and stop < len(trunk)
+        and _tilts_at(trunk, start, 1)
+        and _tilts_at(trunk, stop, -1)
     ]
     return max((Span.of(trunk, *shift) for shift in shifts), key=lambda span: span.duration_s, default=None)
+
+
+def _tilts_at(trunk: Motion, row: int, sign: int) -> bool:
+    """Whether the lean grows (1) or shrinks (-1) briskly here, with some recording on both sides. Sway only drifts."""
+    if not frames(_REST_S) <= row <= len(trunk) - frames(_REST_S):
+        return False
+    lean_deg = sign * trunk.lean_deg
+    before, after = lean_deg[max(row - frames(_EDGE_S), 0) : row], lean_deg[row : row + frames(_EDGE_S)]
+    return bool(after.max() - before.min() > _EDGE_DEG)
 
 
 def _lifts(motion: Motion) -> list[Span]:

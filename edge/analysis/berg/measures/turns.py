@@ -18,6 +18,8 @@ _PAUSE_S = 0.5
 _LULL_SHARE = 0.3
 _EDGE_SHARE = 0.08
 _LEAST_PART_SHARE = 0.05
+_NOISE_DEG_S = 1.0
+_TAIL_S = 0.75  # Beyond this, a slow rotation is sway.
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,15 @@ def find_turns(motion: Motion, *, whole_deg: float = 0.0) -> list[Turn]:
                 start = turns.pop().start
         turns.append(Turn(start, stop, float(rate[start:stop].sum()) / FRAME_RATE_HZ))
     return [_trimmed(motion, turn) for turn in turns if abs(turn.angle_deg) >= _LEAST_TURN_DEG]
+
+
+def with_tails(motion: Motion, turn: Turn) -> Turn:
+    """From where the rate leaves the gyroscope's noise to where it is back in it. A smooth turn has long tails."""
+    first = max(turn.start - frames(_TAIL_S), 0)
+    rate_deg_s = np.sign(turn.angle_deg) * np.degrees(motion.yaw_rad_s[first : turn.stop + frames(_TAIL_S)])
+    parts = [(first + a, first + b) for a, b in runs(rate_deg_s > _NOISE_DEG_S)]
+    own = [(a, b) for a, b in parts if a < turn.stop and b > turn.start]
+    return Turn(own[0][0], own[-1][1], turn.angle_deg) if own else turn
 
 
 def _walks_on(motion: Motion, start: int, stop: int) -> bool:

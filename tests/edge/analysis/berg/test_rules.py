@@ -41,6 +41,15 @@ def turning(*phases):
     return values
 
 
+def leaning(times_s, degrees):
+    """A sensor that tilts evenly from each of these angles to the next."""
+    values = turning((times_s[-1], 0))
+    tilt = np.radians(np.interp(np.arange(len(values)) / RATE_HZ, times_s, degrees))
+    values[:, :2] += 9.81 * np.column_stack([np.sin(tilt), np.cos(tilt) - 1])
+    values[:, 5] += np.gradient(tilt) * RATE_HZ
+    return values
+
+
 def circles(left_s, right_s):
     return turning((1, 0), (left_s, 360), (1.5, 0), (right_s, -360), (1, 0))
 
@@ -130,6 +139,58 @@ def test_a_hold_that_is_stopped_early_is_doubted(seconds, score):
     assert result.doubts
 
 
+@pytest.mark.parametrize(("item", "seconds", "level"), [(2, 20, 0), (13, 12, 0), (3, 20, 1), (3, 45, 2)])
+def test_a_short_hold_earns_what_was_shown_and_says_that_more_is_not_ruled_out(item, seconds, level):
+    result = score_values(item, turning((seconds, 0)))
+    assert (result.score, result.possible_scores) == (level, (level,))
+    assert "higher score is not ruled out" in result.doubts[0]
+
+
+def test_a_hold_says_when_its_posture_was_not_checked():
+    samples = {"waist": Samples(turning((35, 0)), np.arange(35 * RATE_HZ) / RATE_HZ)}
+    upright = Mounting.from_directions(np.array([0, 1.0, 0]), None, Basis.GIVEN, Basis.ASSUMED)
+    assert "not checked" in score_by_rules(2, ItemRecording(samples)).rests_on[-1]
+    assert "not checked" not in score_by_rules(2, ItemRecording(samples, {"waist": upright})).rests_on[-1]
+
+
+@pytest.mark.parametrize(
+    ("peak_deg", "end_deg", "scored", "doubted"), [(20, 0, True, False), (7, 0, True, True), (20, 18, False, True)]
+)
+def test_a_reach_leans_out_and_back_and_a_small_one_is_doubted(peak_deg, end_deg, scored, doubted):
+    result = score_values(8, leaning([0, 2, 4, 5, 7, 9], [0, 0, peak_deg, peak_deg, end_deg, end_deg]))
+    assert (result.score is not None, bool(result.doubts)) == (scored, doubted)
+
+
+@pytest.mark.parametrize(
+    ("times_s", "scored"),
+    [([0, 2, 2.5, 17.5, 18, 20], True), ([0, 1, 9, 17.5, 18, 20], False), ([0, 2, 2.5, 10, 19, 20], False)],
+    ids=["clear", "drifts out", "drifts back"],
+)
+def test_the_trunk_shows_a_lifted_foot_only_by_a_clear_onset_and_return(times_s, scored):
+    values = leaning(times_s, [0, 0, 3, 3, 0, 0])
+    values[:, 1] += 0.15 * np.sin(2 * np.pi * 2 * np.arange(len(values)) / RATE_HZ)
+    assert (score_values(14, values).score is not None) == scored
+
+
+@pytest.mark.parametrize(("seconds", "score"), [(3, 4), (4.5, 2), (5, 2)])
+def test_a_smooth_circle_is_timed_with_its_tails(seconds, score):
+    values = circles(seconds, seconds)
+    for start_s in (1, 2.5 + seconds):
+        rows = round(start_s * RATE_HZ) + np.arange(round(seconds * RATE_HZ))
+        values[rows, 4] *= 2 * np.sin(np.linspace(0, np.pi, len(rows))) ** 2
+    result = score_values(11, values)
+    assert result.measures["left_turn_time_s"] == pytest.approx(seconds, rel=0.07)
+    assert result.score == score
+
+
+def test_a_hold_that_ends_just_past_a_mark_may_have_been_lost_before_it():
+    assert score_values(3, turning((32, 0))).possible_scores == (1, 2)
+
+
+def test_slow_sway_is_no_reach():
+    assert score_values(8, leaning([0, 10, 20], [0, 5, 0])).score is None
+
+
 def test_sitting_down_ends_the_standing():
     sitting_down = acted(4, 4).samples["lower_back"].values
     seated = np.resize(sitting_down[-RATE_HZ // 2 :], (125 * RATE_HZ, 6))
@@ -152,9 +213,10 @@ def test_stillness_is_no_movement(item):
 
 
 @pytest.mark.parametrize("other", [1, 4, 9, 11])
-def test_another_items_movement_gives_no_single_score(other):
+def test_another_items_movement_gives_no_single_score_but_a_doubted_0(other):
     recording = ItemRecording(acted(other, 4, ANKLES).samples)
-    assert all(len(score_by_rules(item, recording).possible_scores) > 1 for item in ITEMS if item != other)
+    for result in (score_by_rules(item, recording) for item in ITEMS if item != other):
+        assert len(result.possible_scores) > 1 or (result.score == 0 and result.doubts)
 
 
 @pytest.mark.parametrize(
