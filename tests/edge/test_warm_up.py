@@ -1,0 +1,29 @@
+import subprocess
+import sys
+
+# In a process of its own, where no other test has used a kernel yet.
+SCRIPT = """
+import gc
+from numba.core.registry import CPUDispatcher
+from edge.pipeline import Pipeline, SensorSetup, load_models, warm_up
+from edge.samples import Samples
+from edge.simulate.wearer import synthetic_wearer
+
+def compiled():
+    kernels = (found for found in gc.get_objects() if type(found) is CPUDispatcher)
+    return {(kernel.__name__, str(types)) for kernel in kernels for types in kernel.signatures}
+
+models = load_models()
+warm_up(models)
+before, samples = compiled(), synthetic_wearer()
+pipeline = Pipeline(hub="", wearer="", stream_id="", sensors=[SensorSetup()], models=models)
+for first in range(0, len(samples), 2):
+    pipeline.push("waist", Samples(samples.values[first : first + 2]), first / 100)
+pipeline.finish()
+assert len(before) > 8 and compiled() == before, compiled() - before
+"""
+
+
+def test_no_kernel_is_left_to_compile_once_the_hub_is_ready():
+    result = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True, check=False)
+    assert result.returncode == 0, result.stderr
