@@ -147,7 +147,7 @@ class BergItem(Event, kw_only=True, tag="berg"):
 
 
 class BergChange(msgspec.Struct, kw_only=True):
-    """Points gained since the person's last finished assessment, as a range."""
+    """Points gained since the person's last complete assessment, or else their last one, as a range."""
 
     since: datetime
     lowest: int
