@@ -5,8 +5,12 @@ import sys
 SCRIPT = """
 import gc
 from numba.core.registry import CPUDispatcher
+from edge.analysis.berg.ensemble.scorer import score_by_ensemble
+from edge.analysis.berg.recording import ItemRecording
+from edge.analysis.berg.rules import score_by_rules
 from edge.pipeline import Pipeline, SensorSetup, load_models, warm_up
 from edge.samples import Samples
+from edge.simulate.body.perform import perform
 from edge.simulate.wearer import synthetic_wearer
 
 def compiled():
@@ -20,6 +24,9 @@ pipeline = Pipeline(hub="", wearer="", stream_id="", sensors=[SensorSetup()], mo
 for first in range(0, len(samples), 2):
     pipeline.push("waist", Samples(samples.values[first : first + 2]), first / 100)
 pipeline.finish()
+for number in (1, 4, 6, 8, 11, 12, 14):
+    recording = ItemRecording(perform(number, 4, person=0).samples)
+    score_by_rules(number, recording), score_by_ensemble(number, recording, models)
 assert len(before) > 8 and compiled() == before, compiled() - before
 """
 

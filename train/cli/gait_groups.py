@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--by", default="group", metavar="COLUMN", help="the column of index.csv that names the groups (default: group)"
     )
     flag("--groups", type=names, metavar="A,B", help="the two to compare, if the column has more")
-    flag("-o", "--output", type=Path, metavar="FILE", help="a new CSV file with a row per variable")
+    flag("-o", "--output", type=Path, metavar="FILE", help="a new CSV file with the figures of each variable")
 
 
 def run(args: argparse.Namespace) -> int:

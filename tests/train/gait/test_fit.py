@@ -63,7 +63,7 @@ def test_any_two_groups_can_be_compared(run, tmp_path, capsys):
         == 0
     )
     assert "sensitivity" in capsys.readouterr().out.lower()
-    assert len(list(csv.DictReader((tmp_path / "g.csv").open()))) == 48
+    assert len({row["variable"] for row in csv.DictReader((tmp_path / "g.csv").read_text().splitlines())}) == 48
 
 
 @pytest.mark.parametrize("network", ["uni-lstm", "bi-lstm", "uni-gru", "bi-gru"])
