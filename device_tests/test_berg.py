@@ -56,7 +56,7 @@ def run(*command, typed=""):
     return subprocess.run(list(map(str, command)), input=typed, capture_output=True, text=True, timeout=START_TIMEOUT_S)
 
 
-def test_confirmed_items_train_a_model_that_then_suggests_the_score(room, tmp_path):
+def test_confirmed_items_train_a_model_that_then_scores_on_the_hub(room, tmp_path):
     room.start()
     for person in range(3):
         for acted, given in SCORING:
@@ -76,9 +76,11 @@ def test_confirmed_items_train_a_model_that_then_suggests_the_score(room, tmp_pa
         room.do("begin", person="someone new")
         result = room.record(11, acted, person=3)
         assert (result.ensemble.model, result.ensemble.simulated) == ("clinic-item-11", False)
-        assert (result.ensemble.score, result.score, result.validated) == (given, given, False), result
+        assert (result.ensemble.score, result.validated) == (given, False), result
         room.do("abandon")
-    assert result.suggested_by == "ensemble"
+    # This clinic has never given a 0 or a 2, so its model may not rule them out.
+    assert (result.suggested_by, result.score) == ("rules", 2)
+    assert any("trained on no score of 0 or 2" in doubt for doubt in result.doubts)
     room.hub.stop()
 
 
