@@ -7,21 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from edge.analysis.contacts.detector import ContactDetector
 from edge.analysis.gait.balance import BalanceEstimator
 from edge.analysis.gait.strides import cycle_of, events_of
 from edge.analysis.gait.variables import QUANTITIES
 from edge.arrays import Floats
-from edge.dsp.axes import GivenAxes
-from edge.dsp.device_clock import Timed
-from edge.dsp.stream import SensorStream
 from edge.inference.bundle import Model
+from train.contacts.score import BODY_AXES, TOLERANCE_S, detect, frames_of
 from train.gait.examples import Stride, observe
 from train.mocap.trials import Trial
 
 Estimates = Mapping[Stride, Floats]  # A column for each of QUANTITIES.
-
-_MATCH_S = 0.25
 
 
 def with_true_events(model: Model, strides: Sequence[Stride]) -> Estimates:
@@ -38,15 +33,13 @@ def with_detected_events(model: Model, strides: Sequence[Stride], detectors: Map
         stride: estimator.estimate(cycle, events_s).curves
         for stride in strides
         for side, events_s, cycle in found[id(stride.trial)]
-        if side == stride.cycle.side and np.abs(events_s - stride.events_s)[[0, -1]].max() < _MATCH_S
+        if side == stride.cycle.side and np.abs(events_s - stride.events_s)[[0, -1]].max() < TOLERANCE_S
     }
 
 
 def _detect(trial: Trial, detectors: Mapping[str, Model]) -> list[tuple[str, Floats, Floats]]:
-    stream, detector = SensorStream(GivenAxes.parse("+y", "+x")), ContactDetector(detectors)
-    time_s = np.arange(len(trial.imu)) / trial.rate_hz
-    blocks = [block for block in stream.push(Timed(time_s, trial.imu)) + stream.end_segment() if len(block)]
-    contacts = [contact for block in blocks for contact in detector.push(block)] + detector.end_segment()
+    blocks = frames_of(trial.imu, trial.rate_hz, BODY_AXES)
+    contacts = detect(detectors["contacts"], blocks)
     frames = functools.reduce(lambda earlier, later: earlier.followed_by(later), blocks)
     triples = [contacts[first : first + 3] for first in range(len(contacts) - 2)]
     return [
